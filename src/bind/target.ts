@@ -7,15 +7,22 @@ import { isPlainObject } from '../records.js';
 import { type ClassShape, shapeOfDeclared, shapeOfValue } from '../shape/class-shape.js';
 import { isSchema, shapeOfSchema } from '../shape/schema-shape.js';
 import type { Shape } from '../shape/shape.js';
+import { warnOfUnfitClass } from '../shape/unfit-class.js';
+import { warnOnce } from '../warn.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
 import { fill, type Undo } from './class-fill.js';
 import { TextConverter } from './convert-text.js';
 import { convertTyped } from './convert-typed.js';
 import { Issues } from './issues.js';
+import { refuseMistakenInstance } from './mistaken-targets.js';
 
 /** What data is bound to: a Standard Schema, a class, a list of one class, or an instance. */
 export type Target = object;
+
+/** A target that gives each request a value of its own. Any other is an instance, which a route's requests would share. */
+export type FreshTarget =
+  StandardSchemaV1 | (abstract new (...args: never) => unknown) | BigIntConstructor | readonly FreshTarget[];
 
 /** The value that binding to a target gives. */
 export type Bound<T> = T extends StandardSchemaV1
@@ -46,13 +53,30 @@ export function planFor(target: Target): Plan {
   if (plan) return plan;
   if (isSchema(target)) plan = { schema: target, shape: shapeOfSchema(target) };
   else if (typeof target === 'function' || Array.isArray(target)) plan = { shape: shapeOfDeclared(target, 'A target') };
-  else if (target instanceof Map || target instanceof Set) {
-    throw new TypeError('A Map or a Set cannot be filled in place. Make it a field of a class.');
-  } else if (isPlainObject(target) && Object.values(target).some(isSchema)) {
-    throw new TypeError('A target is one schema, not an object of schemas. Wrap it, as in z.object({ … }).');
-  } else if (typeof target === 'object' && target !== null) return { shape: shapeOfValue(target), instance: target };
+  else if (typeof target === 'object' && target !== null) return planForInstance(target);
   else throw new TypeError(`A target is a Standard Schema, a class or an instance, not ${String(target)}.`);
   plans.set(target, plan);
+  return plan;
+}
+
+function planForInstance(instance: object): Plan {
+  refuseMistakenInstance(instance);
+  const shape = shapeOfValue(instance);
+  if (!isPlainObject(instance)) warnOfUnfitClass(instance, shape);
+  return { shape, instance };
+}
+
+/** The plan for a target that a route keeps for all its requests, under an option such as `body`. */
+export function routePlanFor(target: Target, optionName: string): Plan {
+  const plan = planFor(target);
+  if (!plan.schema && plan.instance) {
+    const instead = isPlainObject(target) ? 'a schema or a class' : `the class ${target.constructor.name} itself`;
+    warnOnce(
+      target,
+      'RENDERBIND_SHARED_TARGET',
+      `A handler's ${optionName} is an object, which is filled in place and shared by all requests, so one client gets another's fields. Write ${instead} there.`,
+    );
+  }
   return plan;
 }
 

@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { type Fields, isPlainObject } from '../records.js';
 import { isSchema, shapeOfSchema } from './schema-shape.js';
 import { ANY, alternatives, type Field, NULL, type Shape } from './shape.js';
+import { warnOfUnfitClass } from './unfit-class.js';
 
 export type Class = (new () => object) & { fields?: Fields; schema?: unknown };
 
@@ -40,23 +41,38 @@ const DECLARED = new Map<unknown, ClassShape>([
 const classShapes = new WeakMap<Class, ClassShape>();
 
 function sampleOf(type: Class): object {
+  let sample: object;
   try {
-    return new type();
+    sample = new type();
   } catch (cause) {
     throw new TypeError(
       `As a target, ${type.name} is made with no arguments, and that failed: ${Object(cause).message}`,
       { cause },
     );
   }
+  // `new` on a plain function gives what the function returns.
+  if (isSchema(sample) && !(sample instanceof type)) {
+    throw new TypeError(`${type.name || 'This function'} makes a schema, and is not one. Call it: ${type.name}(…).`);
+  }
+  return sample;
 }
 
 /** The shape for an entry of `static fields`: a class, or a list of one. */
 export function shapeOfDeclared(declared: unknown, name: string): ClassShape {
+  if (Array.isArray(declared) && declared.some(isSchema)) {
+    throw new TypeError(
+      `${name} must be a class or a list of one, and [ ] cannot hold a schema. For a list, write z.array(…) or your library's like, as the whole target or in a static schema.`,
+    );
+  }
   if (Array.isArray(declared) && declared.length === 1) {
     return { kind: 'list', member: shapeOfDeclared(declared[0], name) };
   }
   if (typeof declared !== 'function' || !declared.prototype || isSchema(declared)) {
-    throw new TypeError(`${name} must be a class, such as Date or Comment, or a list of one, such as [Comment].`);
+    const hint =
+      typeof declared === 'function' && !isSchema(declared) ? ' If this function makes a target, call it.' : '';
+    throw new TypeError(
+      `${name} must be a class, such as Date or Comment, or a list of one, such as [Comment].${hint}`,
+    );
   }
   const type = declared as Class;
   let shape = DECLARED.get(type) ?? classShapes.get(type);
@@ -65,7 +81,9 @@ export function shapeOfDeclared(declared: unknown, name: string): ClassShape {
     shape = { kind: 'object' };
     classShapes.set(type, shape);
     try {
-      Object.assign(shape, describe(type, sampleOf(type), {}, new Map()));
+      const sample = sampleOf(type);
+      Object.assign(shape, describe(type, sample, {}, new Map()));
+      warnOfUnfitClass(sample, shape);
     } catch (error) {
       classShapes.delete(type);
       throw error;

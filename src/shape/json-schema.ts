@@ -63,6 +63,7 @@ export function shapeOfJsonSchema(root: Fields): Shape {
     const kind = KINDS.get(type) ?? 'any';
     if (kind === 'list') return { kind, tuple: listed(node.prefixItems).map(read), member: read(node.items) };
     if (kind === 'object') return object(node);
+    if (type === 'integer') return { kind, integer: true };
     if (kind !== 'string') return { kind };
     if (node.format === 'binary') return { kind: 'file' };
     const pattern = node.pattern as string | undefined;

@@ -6,6 +6,8 @@ export interface Shape {
   kind: 'any' | 'null' | Scalar | 'list' | 'object' | 'union';
   /** The only values allowed. */
   values?: readonly unknown[];
+  /** A number that has to be whole. */
+  integer?: boolean;
   /** A string with a format, pattern, enum or minimum length. */
   constrained?: boolean;
   pattern?: string;
