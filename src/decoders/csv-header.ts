@@ -1,10 +1,10 @@
-import { ErrResponse, quote, shorten } from '../errors/err-response.js';
 import { fieldName } from '../shape/field-names.js';
 import { alternatives, type Shape } from '../shape/shape.js';
-import { eachRow } from './csv-rows.js';
+import { isEmptyRow, type Row, RowScanner } from './csv-rows.js';
 
 const DELIMITERS = [',', ';', '\t'];
 const SAMPLE_LENGTH = 2 ** 16;
+const SAMPLE_STEP = 2 ** 11;
 const SAMPLE_ROWS = 50;
 
 /** Where a table starts, and what separates its cells. */
@@ -16,20 +16,29 @@ export interface Header {
   readonly row: number;
 }
 
-function sampleRows(text: string, delimiter: string): string[][] {
-  const rows: string[][] = [];
-  const enough = new Error('The sample is complete.');
-  try {
-    eachRow(text.slice(0, SAMPLE_LENGTH), [delimiter], 1, (cells) => {
-      if (rows.push(cells) === SAMPLE_ROWS) throw enough;
-    });
-  } catch {
-    // A sample may end inside a quote. A real fault is reported when the whole text is read.
+/** The first rows that are not empty. A misplaced quote is only noted: it is refused when the whole text is read. */
+function sample(text: string, delimiter: string): { rows: Row[]; isSound: boolean } {
+  const rows: Row[] = [];
+  let isSound = true;
+  let hasFault = false;
+  const onFault = (): void => {
+    hasFault = true;
+  };
+  const scanner = new RowScanner({ delimiter, onFault }, (row) => {
+    if (rows.length === SAMPLE_ROWS || isEmptyRow(row)) return;
+    rows.push(row);
+    isSound = !hasFault;
+  });
+  let at = 0;
+  for (; at < Math.min(text.length, SAMPLE_LENGTH) && rows.length < SAMPLE_ROWS; at += SAMPLE_STEP) {
+    scanner.write(text.slice(at, at + SAMPLE_STEP));
   }
-  return rows;
+  if (at >= text.length || rows.length === 0) scanner.end();
+  return { rows, isSound };
 }
 
-function namedFields(cells: readonly string[], record: Shape | undefined): number {
+/** How many of these cells name a declared field. */
+export function namedFields(cells: readonly string[], record: Shape | undefined): number {
   const shapes = record ? alternatives(record) : [];
   const names = new Set(cells.slice(0, 1000).map((cell) => cell.trim()));
   const declared = (name: string): boolean => shapes.some((shape) => fieldName(shape, name) !== undefined);
@@ -54,28 +63,17 @@ function headerRow(rows: readonly string[][], record: Shape | undefined): { row:
 /** Finds the header and the delimiter: by the names that the target declares, else by which gives even rows. */
 export function findHeader(text: string, stated: string | undefined, record: Shape | undefined): Header {
   const candidates = (stated ? [stated] : DELIMITERS).map((delimiter, order) => {
-    const rows = sampleRows(text, delimiter);
+    const sampled = sample(text, delimiter);
+    const rows = sampled.rows.map(({ cells }) => cells);
     const { row, named } = headerRow(rows, record);
     const columns = rows[row]?.length ?? 0;
     const even = rows.slice(row).filter((cells) => cells.length === columns).length;
-    const isSpaced = columns > 1 && rows[row]?.slice(1).every((cell) => cell.startsWith(' ')) === true;
+    const isSpaced = sampled.rows[row]?.isSpaced === true;
     // Where a comma and a semicolon fit equally well, the commas are more likely inside the cells.
-    return { delimiter, isSpaced, row, merits: columns > 1 ? [named, even, columns, order] : [named, 0, 0, -order] };
+    const merits = columns > 1 ? [named, even, Number(sampled.isSound), columns, order] : [named, 0, 0, 0, -order];
+    return { delimiter, isSpaced, row, merits };
   });
   const compare = (left: number[], right: number[]): number =>
     right.map((merit, index) => merit - (left[index] ?? 0)).find((difference) => difference !== 0) ?? 0;
   return candidates.sort((left, right) => compare(left.merits, right.merits))[0] as Header;
-}
-
-export function invalidTable(message: string): ErrResponse {
-  return new ErrResponse(422, `Invalid CSV. ${message}`, { issues: [{ path: '', message }] });
-}
-
-/** A table without a header would lose its first row, and give records that hold nothing but defaults. */
-export function requireKnownColumn(names: readonly string[], record: Shape | undefined): void {
-  const shapes = record ? alternatives(record) : [];
-  const hasFixedFields = shapes.length > 0 && shapes.every((shape) => shape.fields?.size && !shape.member);
-  if (!hasFixedFields || names.length === 0 || names.some((name) => namedFields([name], record) > 0)) return;
-  const fields = shorten([...new Set(shapes.flatMap((shape) => [...(shape.fields?.keys() ?? [])]))].join(', '), 300);
-  throw invalidTable(`The first row, ${quote(names.join())}, names no field. Start with a header row of: ${fields}`);
 }

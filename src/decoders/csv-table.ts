@@ -3,18 +3,21 @@ import { ErrResponse } from '../errors/err-response.js';
 import { type Limits, pastLimit, safeKey } from '../errors/refusals.js';
 import { childShape } from '../shape/field-names.js';
 import { canBe, type Shape } from '../shape/shape.js';
-import { findHeader, invalidTable, requireKnownColumn } from './csv-header.js';
-import { NumberColumn } from './csv-numbers.js';
-import { eachRow } from './csv-rows.js';
+import {
+  cellShape,
+  checkLoneHeader,
+  invalidTable,
+  markContradiction,
+  refuseDataAsTitle,
+  repeatedBooleans,
+  requireHeader,
+} from './csv-columns.js';
+import { findHeader, type Header } from './csv-header.js';
+import { holdsNumbers, NumberColumn } from './csv-numbers.js';
+import { eachRow, isEmptyRow, type Row } from './csv-rows.js';
 import { Layout } from './decoder.js';
 import { fieldPath } from './field-path.js';
 import { fieldTree } from './field-tree.js';
-
-function holdsNumbers(record: Shape | undefined, path: readonly string[]): boolean {
-  const declared = path.reduce(childShape, record);
-  const shape = declared && canBe(declared, 'list') ? childShape(declared, '0') : declared;
-  return shape !== undefined && !canBe(shape, 'string') && (canBe(shape, 'number') || canBe(shape, 'bigint'));
-}
 
 /** A CSV text. Its header, and how its numbers are read, depend on the target. */
 export class CsvTable extends Layout {
@@ -33,10 +36,9 @@ export class CsvTable extends Layout {
   arrange(shape: Shape | undefined): unknown {
     const isOneRecord = shape !== undefined && canBe(shape, 'object') && !canBe(shape, 'list');
     const record = isOneRecord ? shape : childShape(shape, '0');
-    const { delimiter, isSpaced, row } = findHeader(this.#text, this.#statedDelimiter, record);
-    const [header = [], ...rows] = this.#rows(isSpaced ? [`${delimiter} `, delimiter] : [delimiter], row);
+    const found = findHeader(this.#text, this.#statedDelimiter, record);
+    const { title, header, rows } = this.#read(found);
     const names = header.map(unguardFormula);
-    requireKnownColumn(names, record);
     const paths = names.map((name, column) => {
       // Spreadsheets save columns that once held something, with no name and no content.
       if (name.trim() === '' && rows.every((cells) => !cells[column])) return undefined;
@@ -45,42 +47,61 @@ export class CsvTable extends Layout {
         : fieldPath(name.trim(), record, this.#limits, 'The CSV');
     });
     this.#bound(rows.length, paths.flat().length);
+    if (record && names.length > 0) {
+      requireHeader(names, paths, record);
+      if (title) refuseDataAsTitle(title, paths, record);
+      if (rows.length === 0) checkLoneHeader(names, paths, record, /[\r\n]/.test(this.#text));
+    }
 
-    const file = { hintsAtComma: delimiter === ';' };
-    const numbers = paths.map((path) => (path && holdsNumbers(record, path) ? new NumberColumn(file) : undefined));
+    const file = { hintsAtComma: found.delimiter === ';' };
+    const numbers = paths.map((path) => {
+      const cell = cellShape(record, path);
+      return cell && holdsNumbers(cell) ? new NumberColumn(cell, file) : undefined;
+    });
     for (const [column, number] of numbers.entries()) {
       if (number) for (const cells of rows) number.learn(unguardFormula(cells[column] ?? ''));
     }
     const build = fieldTree(names, paths, record);
-    const records = rows.map((cells) =>
-      build(
-        numbers.map((number, column) => {
-          const text = unguardFormula(cells[column] ?? '');
-          return number ? number.read(text) : text;
-        }),
-      ),
-    );
+    const repeated = repeatedBooleans(paths, record);
+    const records = rows.map((cells) => {
+      const values = numbers.map((number, column) => {
+        const text = unguardFormula(cells[column] ?? '');
+        return number ? number.read(text) : text;
+      });
+      for (const columns of repeated) markContradiction(values, columns);
+      return build(values);
+    });
     if (!isOneRecord) return records;
     if (records.length === 1) return records[0];
     throw invalidTable(`Expected one row below the header, received ${records.length}`);
   }
 
-  /** The header and the rows below it. */
-  #rows(delimiters: string[], titles: number): string[][] {
+  /** The header, the rows below it, and the title row right above it. */
+  #read({ delimiter, isSpaced, row: titles }: Header): { title?: Row; header: string[]; rows: string[][] } {
     const rows: string[][] = [];
+    let title: Row | undefined;
+    let header: string[] | undefined;
     let skipped = 0;
-    eachRow(this.#text, delimiters, this.#statedDelimiter ? 2 : 1, (cells, line) => {
-      if (skipped++ < titles) return;
-      const columns = (rows[0] ?? cells).length;
-      if (cells.length > columns) {
-        const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${columns}`;
+    eachRow(this.#text, { delimiter, isSpaced, firstLine: this.#statedDelimiter ? 2 : 1 }, (row) => {
+      const { cells, line } = row;
+      if (isEmptyRow(row)) {
+        if (!header) title = undefined;
+      } else if (skipped++ < titles) title = row;
+      else if (!header) {
+        if (cells.some((cell) => cell.includes('\0'))) {
+          const fault = 'The CSV header holds NUL bytes, as UTF-16 does';
+          throw new ErrResponse(400, `${fault}. Send UTF-8, or name its charset in Content-Type.`);
+        }
+        header = cells;
+      } else if (cells.length > header.length) {
+        const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${header.length}`;
         throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
+      } else {
+        // An array that grew by pushing holds room for 17 members, and a copy only for its own.
+        this.#bound(rows.push(cells.slice()), header.length);
       }
-      this.#bound(rows.length, columns);
-      // An array that grew by pushing holds room for 17 members, and a copy only for its own.
-      rows.push(cells.slice());
     });
-    return rows;
+    return { title, header: header ?? [], rows };
   }
 
   /** Short rows are filled up, so a wide header over many of them would make far more than was sent. */
