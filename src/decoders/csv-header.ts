@@ -16,25 +16,24 @@ export interface Header {
   readonly row: number;
 }
 
-/** The first rows that are not empty. A misplaced quote is only noted: it is refused when the whole text is read. */
-function sample(text: string, delimiter: string): { rows: Row[]; isSound: boolean } {
+/** The first rows that are not empty, and which of them have a misplaced quote. That is refused later, if the delimiter wins. */
+function sample(text: string, delimiter: string): { rows: Row[]; faulty: Set<number> } {
   const rows: Row[] = [];
-  let isSound = true;
-  let hasFault = false;
+  const faulty = new Set<number>();
   const onFault = (): void => {
-    hasFault = true;
+    if (rows.length < SAMPLE_ROWS) faulty.add(rows.length);
   };
   const scanner = new RowScanner({ delimiter, onFault }, (row) => {
-    if (rows.length === SAMPLE_ROWS || isEmptyRow(row)) return;
-    rows.push(row);
-    isSound = !hasFault;
+    if (rows.length < SAMPLE_ROWS && !isEmptyRow(row)) rows.push(row);
   });
   let at = 0;
   for (; at < Math.min(text.length, SAMPLE_LENGTH) && rows.length < SAMPLE_ROWS; at += SAMPLE_STEP) {
     scanner.write(text.slice(at, at + SAMPLE_STEP));
   }
   if (at >= text.length || rows.length === 0) scanner.end();
-  return { rows, isSound };
+  // A row that the sample's end has cut off is not judged.
+  faulty.delete(rows.length);
+  return { rows, faulty };
 }
 
 /** How many of these cells name a declared field. */
@@ -67,10 +66,10 @@ export function findHeader(text: string, stated: string | undefined, record: Sha
     const rows = sampled.rows.map(({ cells }) => cells);
     const { row, named } = headerRow(rows, record);
     const columns = rows[row]?.length ?? 0;
-    const even = rows.slice(row).filter((cells) => cells.length === columns).length;
+    const even = rows.filter((cells, at) => at >= row && cells.length === columns && !sampled.faulty.has(at)).length;
     const isSpaced = sampled.rows[row]?.isSpaced === true;
     // Where a comma and a semicolon fit equally well, the commas are more likely inside the cells.
-    const merits = columns > 1 ? [named, even, Number(sampled.isSound), columns, order] : [named, 0, 0, 0, -order];
+    const merits = columns > 1 ? [named, even, -sampled.faulty.size, columns, order] : [named, 0, 0, 0, -order];
     return { delimiter, isSpaced, row, merits };
   });
   const compare = (left: number[], right: number[]): number =>

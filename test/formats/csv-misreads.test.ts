@@ -37,8 +37,9 @@ describe('a cell that opens with a quote', () => {
   it.each([
     ['"a", "b"\n1, x', { a: '1', b: 'x' }],
     ['"a,b,c";"d"\n"1,2,3";"4"', { 'a,b,c': '1,2,3', d: '4' }],
+    ['"a;",b,c\n"1;\n2;",3,"4;"', { 'a;': '1;\n2;', b: '3', c: '4;' }],
     ['a\tb\tc\n\t"x"\t', { a: '', b: 'x', c: '' }],
-  ])('keeps the delimiter of %j plain', async (csv, record) => {
+  ])('does not hide the delimiter of %j', async (csv, record) => {
     expect(await plain.csv(csv)).toEqual([record]);
   });
 });
