@@ -1,5 +1,5 @@
 import type { MaybePromise } from '../maybe-promise.js';
-import { callable, checkOptions, listOf, text } from '../option-rules.js';
+import { callable, checkOptions, listOf, rule, text } from '../option-rules.js';
 import { contentTag } from './content-tag.js';
 import { DrivenFileSystem } from './driven-file-system.js';
 import { copiesOf } from './file-data.js';
@@ -15,6 +15,12 @@ interface ComposeOptions {
   /** Gets the joined text and the virtual file's path. It runs again only when a part has changed. */
   transform?: (text: string, path: string) => MaybePromise<string | Uint8Array>;
 }
+
+/** `Buffer.from` would turn a list of lines into zeros. */
+const resultRule = rule(
+  'a string or bytes',
+  (value) => typeof value === 'string' || value instanceof Uint8Array || value instanceof ArrayBuffer,
+);
 
 interface Recipe {
   readonly parts: readonly string[];
@@ -51,7 +57,9 @@ export function compose(
     if (recipe.made?.version === version) return recipe.made;
     const parts = await Promise.all(recipe.parts.map((part) => readBytes(fs, part))).catch(partFailed);
     const joined = (): string => parts.map((bytes, index) => textOf(bytes, recipe.parts[index] as string)).join('');
-    const bytes = transform ? Buffer.from(await transform(joined(), path)) : Buffer.concat(parts);
+    const bytes = transform
+      ? Buffer.from(resultRule(await transform(joined(), path), `What transform returns for ${path}`) as Uint8Array)
+      : Buffer.concat(parts);
     const modified = new Date(Math.max(0, ...infos.map((info) => info.modified.getTime())));
     recipe.made = { version, bytes, info: fileInfo(path, { size: bytes.length, modified, etag: contentTag(bytes) }) };
     return recipe.made;

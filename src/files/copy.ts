@@ -5,6 +5,7 @@ import { codeOf, FsError, ifAbsent } from './fs-error.js';
 import { ancestorsOf, isWithin, join, normalise, parentOf, relativeTo } from './paths.js';
 import { versionOf } from './reading.js';
 import { realPathsOf } from './real-paths.js';
+import { checkStrayOptions } from './stray-options.js';
 import { beneath } from './subdir.js';
 import { descend } from './walk.js';
 
@@ -156,7 +157,15 @@ export class Transfer {
  * @example
  * await copy(await zip('site.zip'), '/', disk('site'), '/');
  */
-export async function copy(fromFs: FileSystem, fromPath: string, toFs: FileSystem, toPath: string): Promise<void> {
+export function copy(fromFs: FileSystem, fromPath: string, toFs: FileSystem, toPath: string): Promise<void>;
+export async function copy(
+  fromFs: FileSystem,
+  fromPath: string,
+  toFs: FileSystem,
+  toPath: string,
+  stray?: unknown,
+): Promise<void> {
+  checkStrayOptions('copy', stray);
   await new Transfer(fromFs, fromPath, toFs, toPath).copy();
 }
 
@@ -166,6 +175,14 @@ export async function copy(fromFs: FileSystem, fromPath: string, toFs: FileSyste
  * @example
  * await move(disk('incoming'), 'a.pdf', archive, '2026/a.pdf');
  */
-export async function move(fromFs: FileSystem, fromPath: string, toFs: FileSystem, toPath: string): Promise<void> {
+export function move(fromFs: FileSystem, fromPath: string, toFs: FileSystem, toPath: string): Promise<void>;
+export async function move(
+  fromFs: FileSystem,
+  fromPath: string,
+  toFs: FileSystem,
+  toPath: string,
+  stray?: unknown,
+): Promise<void> {
+  checkStrayOptions('move', stray);
   await new Transfer(fromFs, fromPath, toFs, toPath).move();
 }

@@ -2,6 +2,7 @@ import { constants, type Stats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { dirname, isAbsolute, join as joinNative, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { warnOnce } from '../warn.js';
 import { DrivenFileSystem } from './driven-file-system.js';
 import { type Driver, isPartName, type Place, partName, type Writer } from './driver.js';
 import type { Span } from './file-data.js';
@@ -9,6 +10,7 @@ import type { FileInfo, FileSystem, OnSkip } from './file-system.js';
 import { BadPathError, codeOf, FsError, ifAbsent, ifUnreachable, isAbsent, leavesRoot } from './fs-error.js';
 import { ancestorsOf, fileInfo, folderInfo, join, normalise, parentOf } from './paths.js';
 import { withRealPaths } from './real-paths.js';
+import { checkStrayOptions } from './stray-options.js';
 
 const CHUNK = 2 ** 18;
 
@@ -201,8 +203,17 @@ class DiskDriver implements Driver, Writer {
  * @example
  * await disk('uploads').write('covers/1.png', file);
  */
-export function disk(folder: string | URL): FileSystem {
+export function disk(folder: string | URL): FileSystem;
+export function disk(folder: string | URL, stray?: unknown): FileSystem {
+  checkStrayOptions('disk', stray);
   if (folder === '') throw new TypeError("disk takes a folder. Write '.' for the working one.");
+  if (typeof folder === 'string' && /^[a-z][a-z\d+.-]+:\/\//i.test(folder)) {
+    warnOnce(
+      disk,
+      'RENDERBIND_URI_AS_FOLDER',
+      'disk was given a URI, and takes it for the name of a local folder. Write await open(uri).',
+    );
+  }
   const driver = new DiskDriver(resolve(folder instanceof URL ? fileURLToPath(folder) : folder));
   return withRealPaths(new DrivenFileSystem(driver), async (path) => [await driver.resolved(path)]);
 }

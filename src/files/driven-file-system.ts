@@ -1,8 +1,10 @@
+import { flag } from '../option-rules.js';
 import type { Driver, Place, Writer } from './driver.js';
 import { chunksOf, minding, spanOf } from './file-data.js';
 import type { ByteRange, FileData, FileInfo, FileSystem, OnSkip } from './file-system.js';
 import { FsError } from './fs-error.js';
 import { ancestorsOf, isWithin, normalise } from './paths.js';
+import { checkStrayOptions, modeIn } from './stray-options.js';
 
 /** The rules that every store shares, and so the same error for the same mistake, over what a driver does. */
 export class DrivenFileSystem implements FileSystem {
@@ -45,10 +47,12 @@ export class DrivenFileSystem implements FileSystem {
     }
   }
 
-  async write(path: string, data: FileData, { mode }: { mode?: number | undefined } = {}): Promise<void> {
+  async write(path: string, data: FileData, options?: { mode?: number | undefined }): Promise<void> {
     const chunks = chunksOf(data);
-    const permissions = mode === undefined ? undefined : mode & 0o777;
-    await minding(data, async () => this.#writer(path).write(await this.#placeFor(path, false), chunks, permissions));
+    await minding(data, async () => {
+      const mode = modeIn(options);
+      await this.#writer(path).write(await this.#placeFor(path, false), chunks, mode);
+    });
   }
 
   async mkdir(given: string): Promise<void> {
@@ -59,7 +63,10 @@ export class DrivenFileSystem implements FileSystem {
     else if (!existing.isDirectory) throw new FsError('EEXIST', path);
   }
 
-  async remove(path: string, { recursive = false }: { recursive?: boolean } = {}): Promise<void> {
+  async remove(path: string, options: { recursive?: boolean } = {}): Promise<void> {
+    checkStrayOptions('remove', options, 'recursive');
+    // The text 'false', from a query or the environment, must not remove a tree.
+    const recursive = flag(options.recursive || false, 'recursive') as boolean;
     const writer = this.#writer(path);
     if (await writer.removeDangling?.(normalise(path))) return;
     const entry = await this.#movable(path);

@@ -1,6 +1,24 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import { slices } from '../blob-slices.js';
 import type { ByteRange, FileData } from './file-system.js';
+
+/** Generators and the like that have given data to a write, and so cannot give it again. */
+const drawnOn = new WeakSet<object>();
+
+const isStream = (data: object): boolean => data instanceof Readable || data instanceof ReadableStream;
+
+/** A stream that has been read gives nothing the second time, which must not pass for an empty file. */
+async function* unlessUsedUp(data: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const wasRead = drawnOn.has(data) || (isStream(data) && Readable.isDisturbed(data as Readable));
+  let isEmpty = true;
+  for await (const chunk of data) {
+    if (isEmpty && 'next' in data) drawnOn.add(data);
+    isEmpty = false;
+    yield chunk;
+  }
+  if (isEmpty && wasRead)
+    throw new TypeError("The stream of a file's data has been read already. Open a new one for each write.");
+}
 
 /** What is given to `write`, as chunks. It checks the kind at once, before anything is changed. */
 export function chunksOf(data: FileData): AsyncIterable<Uint8Array> {
@@ -9,7 +27,7 @@ export function chunksOf(data: FileData): AsyncIterable<Uint8Array> {
     throw new TypeError(`A file's data is a string, bytes, a Blob or an async iterable of bytes, not ${String(data)}.`);
   }
   return (async function* () {
-    for await (const chunk of isWhole ? [data] : data instanceof Blob ? slices(data) : data) {
+    for await (const chunk of isWhole ? [data] : data instanceof Blob ? slices(data) : unlessUsedUp(data)) {
       if (typeof chunk === 'string') yield Buffer.from(chunk);
       else if (chunk instanceof Uint8Array) yield chunk;
       else throw new TypeError("A chunk of a file's data is not bytes.");

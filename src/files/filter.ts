@@ -1,5 +1,6 @@
 import { andThen, lazy } from '../maybe-promise.js';
 import { checkOptions, listOf, rule } from '../option-rules.js';
+import { warnOnce } from '../warn.js';
 import type { FileInfo, FileSystem } from './file-system.js';
 import { forwarding } from './forwarding.js';
 import { FsError, ifAbsent } from './fs-error.js';
@@ -18,6 +19,10 @@ const patterns = listOf(
   rule('globs or RegExps', (value) => (typeof value === 'string' && value !== '') || value instanceof RegExp),
 );
 
+/** Outside braces and brackets, a comma or a space before a wildcard is more likely between two patterns than in a name. */
+const looksLikeSeveral = (pattern: Pattern): boolean =>
+  typeof pattern === 'string' && /,| \*/.test(pattern.replace(/\{.*\}|\[.*\]/g, ''));
+
 /**
  * A view of some of the files. The others do not exist for reading, and cannot be written, moved or removed.
  *
@@ -25,10 +30,20 @@ const patterns = listOf(
  * const published = filter(disk('site'), { exclude: ['*.map', 'drafts'] });
  */
 export function filter(fs: FileSystem, options: FilterOptions): FileSystem {
-  const { include, exclude = [] } = checkOptions<Record<keyof FilterOptions, Pattern[]>>(options, {
+  const checked = checkOptions<Record<keyof FilterOptions, Pattern[]>>(options, {
     include: patterns,
     exclude: patterns,
   });
+  const { include, exclude = [] } = checked;
+  if (!include && !checked.exclude)
+    warnOnce(fs, 'RENDERBIND_EMPTY_FILTER', 'filter was given neither include nor exclude, so it hides nothing.');
+  const joined = exclude.find(looksLikeSeveral);
+  if (joined)
+    warnOnce(
+      fs,
+      'RENDERBIND_JOINED_PATTERNS',
+      `filter takes '${joined}' for one pattern. To exclude several, write a list, such as ['*.map', 'drafts'].`,
+    );
   const matchers = lazy(() =>
     Promise.all([
       Promise.all(include?.map((pattern) => matcherFor(pattern, true)) ?? []),

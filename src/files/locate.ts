@@ -1,3 +1,4 @@
+import { warnOnce } from '../warn.js';
 import { ArchiveBytes } from './archives/archive-bytes.js';
 import { zip } from './archives/zip.js';
 import { findZipEnd } from './archives/zip-end.js';
@@ -55,7 +56,19 @@ function attemptFor(candidate: Candidate): [string, () => Promise<FileSystem | u
   if (typeof env !== 'string')
     throw new TypeError('A candidate is a path, a URI, { env }, { executable: true } or a file system.');
   const value = process.env[env];
-  return [`$${env} (${value ? withoutSecrets(value) : 'not set'})`, async () => (value ? opened(value) : undefined)];
+  if (!value) return [`$${env} (not set)`, async () => undefined];
+  const name = `$${env} (${withoutSecrets(value)})`;
+  const attempt = async (): Promise<FileSystem | undefined> => {
+    const fs = await opened(value);
+    if (!fs)
+      warnOnce(
+        candidate,
+        'RENDERBIND_MISSING_PLACE',
+        `${name} does not exist, so locate passes over it. Create it, or correct or unset the variable.`,
+      );
+    return fs;
+  };
+  return [name, attempt];
 }
 
 /**

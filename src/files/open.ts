@@ -82,5 +82,9 @@ export async function open(uri: string | URL): Promise<FileSystem> {
     throw new TypeError(
       `There is no file system for ${scheme}: URIs. The schemes are: ${[...openers.keys()].join(', ')}.`,
     );
-  return opener(parseUri(String(uri)));
+  const fs = await opener(parseUri(String(uri)));
+  // To `locate`, nothing would be a miss, and files would go to the next candidate.
+  if (typeof Object(fs).stat !== 'function')
+    throw new TypeError(`The function given to registerScheme for ${scheme}: must return a file system.`);
+  return fs;
 }

@@ -20,6 +20,9 @@ export async function matcherFor(pattern: Pattern, dot: boolean): Promise<Matche
 /** The same for what is to be left out, where a pattern without a slash matches a name at any depth. */
 export async function excluderFor(pattern: Pattern): Promise<Matcher> {
   const matches = await matcherFor(pattern, true);
+  // Paths are matched without a leading slash, so an expression that asks for one would hide nothing.
+  if (pattern instanceof RegExp && pattern.source.startsWith('^\\/'))
+    return (path) => matches(path) || matches(`/${path}`);
   if (pattern instanceof RegExp || /\/./.test(pattern)) return matches;
   return (path) => matches(path.slice(path.lastIndexOf('/') + 1));
 }

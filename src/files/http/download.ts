@@ -5,6 +5,7 @@ import { disposition, rawHeaders } from '../../render/raw-reply.js';
 import type { Renderer } from '../../render/renderer-walk.js';
 import type { FileSystem } from '../file-system.js';
 import { ifUnreachable } from '../fs-error.js';
+import { clientClimbs } from './climbing.js';
 import { fileReply } from './file-reply.js';
 import { streamed, typeOf } from './representation.js';
 
@@ -26,7 +27,7 @@ export function download(fs: FileSystem, path: string, options: DownloadOptions 
   return {
     async render(context) {
       const ctx = context as RequestContext;
-      const info = await fs.stat(path).catch(ifUnreachable);
+      const info = clientClimbs(ctx, fs, path) ? undefined : await fs.stat(path).catch(ifUnreachable);
       if (!info || info.isDirectory) throw new ErrResponse(404, `There is no file ${quote(name ?? path)}.`);
       const headers = rawHeaders(ctx, typeOf(name?.includes('.') ? name : info.name));
       headers['content-disposition'] = await disposition(name ?? info.name, inline ? 'inline' : 'attachment');

@@ -62,7 +62,11 @@ const acceptedEncodings = memoize((header) => {
 function send(ctx: RequestContext, file: ServedFile, cacheControl: string): unknown {
   const { transport } = ctx;
   const headers: Reply['headers'] = { 'content-type': file.type };
-  if (transport.getHeader('cache-control') === undefined) headers['cache-control'] = cacheControl;
+  if (transport.getHeader('cache-control') === undefined) {
+    // `public` would let a shared cache give everyone a file that this client had to sign in for.
+    const isSignedIn = transport.header('authorization') !== undefined;
+    headers['cache-control'] = isSignedIn ? cacheControl.replace('public', 'private') : cacheControl;
+  }
   if (!file.isCompressible) return fileReply(ctx, file.plain, headers);
   headers.vary = varyWith(transport, 'Accept-Encoding');
   const accepted = transport.header('accept-encoding');
