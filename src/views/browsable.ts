@@ -26,7 +26,7 @@ ul { margin: 0; padding-left: 1.1rem }`);
 
 function table(records: readonly Fields[], columns: readonly string[]): Html {
   const cell = (record: Fields, column: string): Html =>
-    html`<td>${Object.hasOwn(record, column) && show(record[column])}</td>`;
+    html`<td>${Object.prototype.propertyIsEnumerable.call(record, column) && show(record[column])}</td>`;
   const rows = records.map((record) => html`<tr>${columns.map((column) => cell(record, column))}</tr>`);
   return html`<table><tr>${columns.map((column) => html`<th scope="col">${column}</th>`)}</tr>${rows}</table>`;
 }

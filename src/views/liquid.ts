@@ -3,10 +3,11 @@ import type { Liquid } from 'liquidjs';
 import type { FileSystem } from '../files/file-system.js';
 import { ifAbsent } from '../files/fs-error.js';
 import { readText } from '../files/reading.js';
-import type { MaybePromise } from '../maybe-promise.js';
+import { andThen } from '../maybe-promise.js';
 import { escapeHtml, Html } from '../render/html.js';
 import { escapeOnce, loadLiquid } from './escaping.js';
 import { escapeMarkdown } from './markdown.js';
+import { warnOfHooks } from './template-data.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: a filter declares the types that its templates give it
 export type Filter = (value: any, ...args: any[]) => unknown;
@@ -57,10 +58,12 @@ export async function engineFor(
   escapeOnce(engine, { library, Markup }, isMarkdown ? escapeMarkdown : escapeHtml);
 
   const plain = (value: unknown): unknown => (value instanceof Markup ? value.valueOf() : value);
-  const marked = (result: unknown): MaybePromise<unknown> =>
-    result instanceof Promise ? result.then(marked) : result instanceof Html ? new Markup(String(result)) : result;
   for (const [name, filter] of Object.entries(filters)) {
-    engine.registerFilter(name, (value, ...rest) => marked(filter(plain(value), ...rest.map(plain))));
+    const marked = (result: unknown): unknown => {
+      warnOfHooks(filter, result, `The result of the filter ${name}`);
+      return result instanceof Html ? new Markup(String(result)) : result;
+    };
+    engine.registerFilter(name, (value, ...rest) => andThen(filter(plain(value), ...rest.map(plain)), marked));
   }
   return engine;
 }

@@ -1,7 +1,8 @@
 import type { Context } from '../context.js';
-import { ErrResponse } from '../errors/err-response.js';
+import { ErrResponse, quote } from '../errors/err-response.js';
 import type { FileSystem } from '../files/file-system.js';
 import { ifUnreachable } from '../files/fs-error.js';
+import { clientClimbs } from '../files/http/climbing.js';
 import { belowPrefix, filePathOf, prefixRule } from '../files/http/request-path.js';
 import { join, normalise } from '../files/paths.js';
 import { callable, checkOptions, flag, type Rule, rule } from '../option-rules.js';
@@ -10,6 +11,7 @@ import { Html } from '../render/html.js';
 import { pass } from '../render/results.js';
 import { assetFilters } from './asset-filters.js';
 import { type Filter, findTemplate } from './liquid.js';
+import { warnOfHooks, withoutHidden } from './template-data.js';
 import { remembering, Templates } from './templates.js';
 
 interface ViewOptions {
@@ -48,6 +50,7 @@ const RULES: Record<keyof ViewOptions, Rule> = {
  */
 export function createViews(fs: FileSystem, options: ViewOptions = {}): Views {
   const { dev = false, filters, globals = {} } = checkOptions<ViewOptions>(options, RULES);
+  warnOfHooks(globals, globals, 'The option globals');
   const templates = new Templates(fs, { dev, globals, filters: { ...assetFilters(fs, dev), ...filters } });
 
   const page = async (path: string | Promise<string>, data: unknown): Promise<Html> => {
@@ -73,7 +76,11 @@ export function createViews(fs: FileSystem, options: ViewOptions = {}): Views {
   return {
     view: (name, data = {}) => ({
       toJSON: () => data,
-      toHTML: async (_ctx: Context, rendered: unknown) => page(viewFile(normalise(name)), rendered),
+      async toHTML(ctx: Context, rendered: unknown): Promise<Html> {
+        if (clientClimbs(ctx, fs, name)) throw new ErrResponse(404, `There is no view ${quote(name)}.`);
+        const shown = withoutHidden(rendered);
+        return page(viewFile(normalise(name)), shown);
+      },
     }),
     pages(pageOptions = {}) {
       const { prefix = '' } = checkOptions<{ prefix: string }>(pageOptions, { prefix: prefixRule });
