@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -28,6 +29,15 @@ function localPath(address: string): string | undefined {
   return scheme === undefined ? address : scheme === 'file' ? fileURLToPath(parseUri(address)) : undefined;
 }
 
+/** As scp names a remote place. Taken for a local name, a backup would never leave the machine. */
+function refuseScpAddress(address: string): void {
+  const remote = /^(?:[\w.-]+@[\w.-]+:|[\w.-]{2,}:(?=[/~]|$))/.exec(address)?.[0];
+  if (remote === undefined || schemeOf(address) !== undefined || existsSync(address.replace(/\/.*/s, ''))) return;
+  throw new UsageError(
+    `A remote place is a URI, such as sftp://user@host/path. For a local name that starts with ${remote} put ./ before it.`,
+  );
+}
+
 async function place(address: string, stores: Stores): Promise<[FileSystem, string]> {
   const local = localPath(address);
   if (local !== undefined) {
@@ -56,6 +66,7 @@ async function source(from: string, to: string, stores: Stores): Promise<[FileSy
 export async function copyCommand(args: string[]): Promise<void> {
   const [from, to, extra] = parseArgs({ args, allowPositionals: true }).positionals;
   if (!from || !to || extra !== undefined) throw new UsageError('copy takes two arguments: FROM and TO.');
+  refuseScpAddress(to);
   const stores: Stores = new Map();
   try {
     const [fromFs, fromPath] = await source(from, to, stores);

@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
-import { relative, sep } from 'node:path';
+import { isAbsolute, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ArchiveBytes } from '../files/archives/archive-bytes.js';
 import { readZipDirectory } from '../files/archives/zip-directory.js';
-import { findZipEnd } from '../files/archives/zip-end.js';
+import { findZipEnd, ZIP_MARK } from '../files/archives/zip-end.js';
 import { disk } from '../files/disk.js';
 import { ifAbsent } from '../files/fs-error.js';
 import { exists, readText } from '../files/reading.js';
 import { fileAt, realOrResolved } from './local-path.js';
-import { asModule, asZip, type Packing } from './packing.js';
+import { asModule, asZip, MODULE_MARK, type Packing } from './packing.js';
 import { withProgress } from './progress.js';
 import { SYSTEMS, select } from './selection.js';
 import { amount, printable, summary, UsageError } from './usage.js';
@@ -93,6 +93,19 @@ async function* appended(program: string, packing: Packing): AsyncGenerator<Uint
   yield* asZip(packing);
 }
 
+/** Whether there is a file with content that this command did not write. */
+async function isForeign(path: string): Promise<boolean> {
+  const bytes = await ArchiveBytes.open(path).catch(ifAbsent);
+  if (!bytes) return false;
+  try {
+    if (bytes.size === 0) return false;
+    if (path.endsWith('.zip')) return !(await findZipEnd(bytes))?.comment.startsWith(ZIP_MARK);
+    return !(await bytes.read(0, Math.min(bytes.size, 4096))).includes(MODULE_MARK);
+  } finally {
+    await bytes.close();
+  }
+}
+
 async function digest(chunks: AsyncIterable<Uint8Array>): Promise<string> {
   const hash = createHash('sha256');
   for await (const chunk of chunks) hash.update(chunk);
@@ -131,6 +144,11 @@ export async function embedCommand(args: string[]): Promise<void> {
   const own = await Promise.all(
     [...outputs.keys()].map(async (path) => relative(root, await realOrResolved(path)).replaceAll(sep, '/')),
   );
+  const isInFolder = (path = ''): boolean => !path.startsWith('../') && !isAbsolute(path);
+  if (out && out !== append && !check && isInFolder(own[0]) && (await isForeign(out)))
+    throw new Error(
+      `${out} is one of the files to embed, and would be lost. Give --out another name, or remove that file.`,
+    );
   const named = [...include, ...(await Promise.all(list.map(listed))).flat()];
   const entries = await select(source, { include: named, exclude, platform, own });
   const files = entries.filter((entry) => !entry.isDirectory);

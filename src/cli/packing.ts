@@ -20,12 +20,15 @@ const LARGEST_MODULE = 256 * 2 ** 20;
 
 const modeOf = ({ mode = 0, isDirectory }: FileInfo): number => (isDirectory || mode & 0o100 ? 0o755 : 0o644);
 
+/** What a module's first line says of it. */
+export const MODULE_MARK = 'Written by `renderbind embed`';
+
 /** A module that is both JavaScript and TypeScript. */
 export async function* asModule({ entries, compress, read }: Packing): AsyncGenerator<Uint8Array> {
   if (entries.reduce((sum, { size }) => sum + size, 0) > LARGEST_MODULE)
     throw new Error('A module holds at most 256 MiB. Write a zip instead.');
   const folders = entries.filter((entry) => entry.isDirectory).map((entry) => entry.path);
-  yield Buffer.from(`// Written by \`renderbind embed\`. Do not edit.
+  yield Buffer.from(`// ${MODULE_MARK}. Do not edit.
 import { embedded } from 'renderbind/embedded';
 
 export default embedded({
