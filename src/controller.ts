@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { warnOfIdleGuard } from './before.js';
 import type { Bound, Target } from './bind/target.js';
 import { requireType } from './content-type/content-type.js';
 import { ContentTypeSet } from './content-type/content-type-set.js';
@@ -12,6 +13,7 @@ import type { Responder } from './render/responder.js';
 import { type RenderOptions, renderNow } from './render/send.js';
 import { Setup, setupOf, setups } from './setup.js';
 import { ownerOf, plainTransport, type RequestLike } from './transport/request-like.js';
+import { warnOnce } from './warn.js';
 
 function withFormat<T>(formats: ReadonlyMap<string, T>, type: string, format: T | null, what: string): Map<string, T> {
   const key = requireType(type, `A ${what}'s type`);
@@ -55,7 +57,16 @@ export class Controller {
 
   /** Changes options. Nested ones merge. */
   configure(options: ControllerOptions): void {
-    this.#change({ options: mergeOptions(setupOf(this).options, options) });
+    const earlier = setupOf(this).options;
+    const merged = mergeOptions(earlier, options);
+    if (merged.before.length > 0 && !earlier.before.every((step) => merged.before.includes(step))) {
+      warnOnce(
+        this,
+        'RENDERBIND_REPLACED_BEFORE',
+        "configure has replaced a controller's before, and the earlier one does not run. Give both in one list.",
+      );
+    }
+    this.#change({ options: merged });
   }
 
   /** Adds, replaces or (with null) removes the decoder for a type. */
@@ -80,19 +91,22 @@ export class Controller {
   clone(options: ControllerOptions = {}): Controller {
     const copy = new Controller();
     setups.set(copy, setupOf(this));
-    copy.configure(options);
+    copy.#change({ options: mergeOptions(setupOf(this).options, options) });
     return copy;
   }
 
   /** Decodes a request's body, and binds it to a target. */
   async bind<T extends Target | undefined = undefined>(req: IncomingMessage, target?: T): Promise<Bound<T>> {
-    return new RequestContext(plainTransport(req), this).bind(target);
+    const ctx = new RequestContext(plainTransport(req), this);
+    warnOfIdleGuard(ctx);
+    return ctx.bind(target);
   }
 
   /** Answers with a value, in the format that the client accepts. A failure is answered too. */
   async render(req: IncomingMessage, res: ServerResponse, value: unknown, options?: RenderOptions): Promise<void> {
     const ctx = new RequestContext(plainTransport(req, res), this);
     if (res.statusCode !== 200) ctx.exchange.status ??= res.statusCode;
+    if (!(value instanceof Error)) warnOfIdleGuard(ctx);
     await renderNow(ctx, value, options);
   }
 

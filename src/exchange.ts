@@ -15,6 +15,7 @@ export class Exchange {
   responseType: string | undefined;
   status: number | undefined;
   state: State | undefined;
+  hasRunBefore = false;
   body: RequestBody | undefined;
   decoded: MaybePromise<Decoded> | undefined;
   /** Where the response is being streamed to. */

@@ -14,7 +14,8 @@ export {
 } from './default-controller.js';
 export { ErrResponse } from './errors/err-response.js';
 export { logToStdout } from './errors/log.js';
-export type { HandlerOptions } from './handler.js';
+export { type Guard, guard } from './guard.js';
+export type { HandlerOptions } from './handler-types.js';
 export type { ControllerOptions } from './options.js';
 export {
   bind,

@@ -1,3 +1,4 @@
+import { warnOfDropped } from './before.js';
 import { requireAllowedType } from './bind/bind.js';
 import { requireType, requireTypes } from './content-type/content-type.js';
 import { RequestContext } from './context.js';
@@ -6,6 +7,7 @@ import { controllerOf } from './default-controller.js';
 import { controllerRule, type Pipeline } from './handler.js';
 import { checkOptions, flag } from './option-rules.js';
 import { fail, sendError } from './render/send.js';
+import { setupOf } from './setup.js';
 import type { Transport } from './transport/transport.js';
 
 /** The middleware that every framework has, each in that framework's own form. */
@@ -35,7 +37,11 @@ export function middlewareSet<Middleware>(adapt: (run: Pipeline) => Middleware):
   return {
     withController(controller) {
       controllerRule(controller, "withController's argument");
-      return adapt(pipeline(({ exchange }) => Object.assign(exchange, { controller })));
+      const attach = (ctx: RequestContext): void => {
+        ctx.exchange.controller = controller;
+        warnOfDropped(attach, ctx.controller, setupOf(controller).options.before, ctx);
+      };
+      return adapt(pipeline(attach));
     },
     allowedContentTypes(types) {
       const allowed = requireTypes(types, "allowedContentTypes' argument");

@@ -1,3 +1,4 @@
+import { beforeRule } from './before-rule.js';
 import { isKnownCharset } from './content-type/charset.js';
 import { ContentType, requireType } from './content-type/content-type.js';
 import type { Context } from './context.js';
@@ -9,8 +10,8 @@ import { callable, checkOptions, flag, listOf, oneOf, type Rule, rule, wholeNumb
 
 import { eventNameRule } from './streams/event.js';
 
-/** Runs before the body is read, and refuses the request by throwing. */
-export type Before<Req = unknown> = (ctx: Context<Req>) => unknown;
+/** Runs before the body is read. It is typed as a method, so that a function may name its framework's request. */
+export type Before = { step(ctx: Context): unknown }['step'];
 
 interface ErrorOptions {
   /** Begins the names of the error headers; `false` sends none. Default: `'chi-render-'`. */
@@ -116,7 +117,7 @@ const RULES: Record<keyof Options, Rule> = {
   unknownFields: oneOf('ignore', 'refuse'),
   fallbackCharset: textOrFalse('a known charset', isKnownCharset),
   trustedOrigins: listOf(origin),
-  before: listOf(callable),
+  before: beforeRule,
   limits: group({
     body: amount,
     // The walks over a bound value recurse, and this many levels fit Node's stack.
@@ -142,9 +143,14 @@ const RULES: Record<keyof Options, Rule> = {
   }),
 };
 
+/** Checks what a controller is given, and gives a copy. `prefix` begins the names in a message. */
+export function checkControllerOptions(given: unknown, prefix = ''): Partial<Options> {
+  return checkOptions<Options>(given, RULES, prefix);
+}
+
 /** Checks `changes` and lays them over `current`, which stays as it is. */
 export function mergeOptions(current: Options, changes: ControllerOptions): Options {
-  const checked = checkOptions<Options>(changes, RULES);
+  const checked = checkControllerOptions(changes);
   return {
     ...current,
     ...checked,

@@ -1,12 +1,6 @@
 import { type Binder, type Context, ErrResponse, type Renderer } from 'renderbind';
 import { z } from 'zod';
 
-declare module 'renderbind' {
-  interface State {
-    isAdmin?: boolean;
-  }
-}
-
 /** What a client may send. The same schema takes JSON, XML, a form, multipart or a CSV row. */
 export const NewArticle = z.object({
   title: z.string().trim().min(1).max(200),

@@ -4,6 +4,7 @@ import { cloneDefault, configure, ErrResponse, logToStdout, setResponder } from 
 import { errorHandler, handler, withController } from 'renderbind/express';
 import { disk, serveFiles, subdir } from 'renderbind/files';
 import { browsable, createViews } from 'renderbind/views';
+import { adminToken, asAdmin } from './admin.js';
 import { changes } from './changes.js';
 import * as articles from './routes.js';
 
@@ -11,14 +12,7 @@ configure({ formatParam: 'format', errors: { log: logToStdout } });
 setResponder('text/html', browsable());
 
 // A clone has rules of its own, and changes nothing for the other routes.
-const adminToken = process.env.ADMIN_TOKEN || crypto.randomUUID();
-const admin = cloneDefault({
-  indent: 2,
-  before({ state, header }) {
-    state.isAdmin = header('authorization') === `Bearer ${adminToken}`;
-    if (!state.isAdmin) throw new ErrResponse(401, 'Send the token.', { headers: { 'www-authenticate': 'Bearer' } });
-  },
-});
+const admin = cloneDefault({ indent: 2, before: asAdmin });
 
 const app = express();
 app.route('/articles').get(articles.list).post(articles.create);
@@ -46,6 +40,7 @@ const server = app.listen(Number(process.env.PORT || 3000), '127.0.0.1', (error)
   curl ${url}/articles/1 -X PATCH -H 'Content-Type: text/xml' -d '<article><body>New text</body></article>'
   curl ${url}/export
   curl -N ${url}/events
+  curl -i ${url}/admin/articles
   curl ${url}/admin/articles -H 'Authorization: Bearer ${adminToken}'
   curl -i ${url}/articles/99
 `);

@@ -46,7 +46,10 @@ function forClient(error: unknown, ctx: RequestContext): ErrResponse {
 
 function pinFor(ctx: RequestContext): string {
   try {
-    return String(ctx.options.errors.pin());
+    const pin: unknown = ctx.options.errors.pin();
+    if (isPromise(pin)) pin.then(undefined, () => {});
+    else if (pin !== undefined && pin !== null && typeof pin !== 'function') return String(pin);
+    throw new TypeError('It has to return the code itself, and not a promise, a function or nothing.');
   } catch (failure) {
     console.error('[renderbind] errors.pin failed:', failure);
     return randomPin();

@@ -1,11 +1,20 @@
 import type { ErrorRequestHandler, Request, RequestHandler } from 'express';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
-import { type HandlerFactory, handlerFactory, type Pipeline } from '../handler.js';
+import { handlerFactory, type Pipeline } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { NodeTransport } from '../transport/node.js';
+import { watchCalls } from '../transport/node-response.js';
 
 class ExpressTransport extends NodeTransport<Request> {
+  protected override watchAnswers(): () => boolean {
+    const sentFile = watchCalls(this.res, 'sendFile');
+    // Given a callback, `render` only makes text.
+    const rendered = watchCalls(this.res, 'render', (args) => typeof args.at(-1) !== 'function');
+    return () => sentFile() || rendered();
+  }
+
   override ownError(error: unknown): ErrResponse | undefined {
     if (error instanceof URIError) return adoptError(error);
     // `res.sendFile` and `express.static` mark a missing file as a 404, with a message that names a path on disk.

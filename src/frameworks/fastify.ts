@@ -8,10 +8,12 @@ import type {
 } from 'fastify';
 import { ErrResponse } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
-import { type HandlerFactory, handlerFactory } from '../handler.js';
+import { handlerFactory } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { NodeTransport } from '../transport/node.js';
 import { NodeBody } from '../transport/node-body.js';
+import { watchCalls } from '../transport/node-response.js';
 import { asBuffer, pipedBody } from '../transport/piped.js';
 import { asError, type ByteSource, type HeaderValue, type Reply } from '../transport/transport.js';
 
@@ -30,6 +32,11 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
 
   override get answered(): boolean {
     return this.#reply.sent || super.answered;
+  }
+
+  /** A reply is not `sent` until its `onSend` hooks are through. */
+  protected override watchAnswers(): () => boolean {
+    return watchCalls(this.#reply, 'send');
   }
 
   override openBody(idle: number): ByteSource | undefined {

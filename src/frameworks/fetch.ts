@@ -1,7 +1,9 @@
+import { warnOfIdleGuard } from '../before.js';
 import type { Bound, Target } from '../bind/target.js';
 import { RequestContext } from '../context.js';
 import { controllerOf } from '../default-controller.js';
-import { type HandlerFactory, handlerFactory } from '../handler.js';
+import { handlerFactory } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { type RenderOptions, renderNow } from '../render/send.js';
 import { FetchTransport } from '../transport/fetch.js';
 
@@ -25,7 +27,9 @@ export const handler: HandlerFactory<Request, (request: Request) => Promise<Resp
  * const input = await bind(request, z.object({ title: z.string() }));
  */
 export async function bind<T extends Target | undefined = undefined>(request: Request, target?: T): Promise<Bound<T>> {
-  return contextFor(request).bind(target);
+  const ctx = contextFor(request);
+  warnOfIdleGuard(ctx);
+  return ctx.bind(target);
 }
 
 /**
@@ -35,5 +39,7 @@ export async function bind<T extends Target | undefined = undefined>(request: Re
  * return render(request, { id: 1 }, { status: 201 });
  */
 export async function render(request: Request, value: unknown, options?: RenderOptions): Promise<Response> {
-  return renderNow(contextFor(request), value, options) as Promise<Response>;
+  const ctx = contextFor(request);
+  if (!(value instanceof Error)) warnOfIdleGuard(ctx);
+  return renderNow(ctx, value, options) as Promise<Response>;
 }

@@ -3,11 +3,12 @@ import type { Context, ErrorHandler, Next } from 'hono';
 import type { HTTPException } from 'hono/http-exception';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
-import { type HandlerFactory, handlerFactory, type Pipeline } from '../handler.js';
+import { handlerFactory, type Pipeline } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { FetchTransport } from '../transport/fetch.js';
 import { mayHaveBody, NodeBody } from '../transport/node-body.js';
-import { asError, type ByteSource, type Reply, type Transport } from '../transport/transport.js';
+import { asError, type ByteSource, type OwnResponse, type Reply, type Transport } from '../transport/transport.js';
 
 type Handler = (c: Context, next: Next) => Promise<Response>;
 
@@ -84,6 +85,26 @@ class HonoTransport extends FetchTransport<Context> {
 
   override removeHeader(name: string): void {
     this.req.header(name, undefined);
+  }
+
+  override observe(): OwnResponse {
+    const c = this.req;
+    const wasFinalized = c.finalized;
+    const { outgoing } = (c.env ?? {}) as { outgoing?: ServerResponse };
+    return {
+      // Hono shows what `c.status()` has set only in the responses that it makes.
+      get status() {
+        return c.newResponse(null).status;
+      },
+      get isBegun() {
+        return (c.finalized && !wasFinalized) || outgoing?.headersSent === true;
+      },
+      leave: () => {
+        this.finish();
+        // The header tells Node's server to write nothing more.
+        return outgoing?.headersSent ? new Response(null, { headers: { 'x-hono-already-sent': 'true' } }) : c.res;
+      },
+    };
   }
 
   override send(reply: Reply): Response {

@@ -1,5 +1,6 @@
 import type { Context, Next } from 'koa';
-import { type HandlerFactory, handlerFactory, type Pipeline } from '../handler.js';
+import { handlerFactory, type Pipeline } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { NodeTransport } from '../transport/node.js';
 import { asBuffer, pipedBody } from '../transport/piped.js';
@@ -17,6 +18,11 @@ class KoaTransport extends NodeTransport<Context> {
 
   override get answered(): boolean {
     return super.answered || this.req.respond === false;
+  }
+
+  protected override watchAnswers(): () => boolean {
+    const earlier = this.req.body;
+    return () => this.req.body !== earlier && this.req.body !== undefined;
   }
 
   protected override get parsedBody(): unknown {

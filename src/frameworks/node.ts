@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type HandlerFactory, handlerFactory, type Pipeline } from '../handler.js';
+import { handlerFactory, type Pipeline } from '../handler.js';
+import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { NodeTransport } from '../transport/node.js';
 

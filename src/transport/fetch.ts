@@ -1,6 +1,13 @@
 import { FetchBody } from './fetch-body.js';
 import { FetchSink } from './fetch-sink.js';
-import { type ByteSource, type HeaderValue, type Reply, type Transport, withoutOrigin } from './transport.js';
+import {
+  type ByteSource,
+  type HeaderValue,
+  type OwnResponse,
+  type Reply,
+  type Transport,
+  withoutOrigin,
+} from './transport.js';
 
 /** A Request has no response object to hold these. */
 interface Pending {
@@ -10,6 +17,7 @@ interface Pending {
 }
 
 const PENDING = Symbol('renderbind response');
+const NO_RESPONSE: OwnResponse = { status: undefined, isBegun: false, leave() {} };
 
 /** A Fetch Request, answered with a Response. */
 export class FetchTransport<Req extends object = Request> implements Transport<Req> {
@@ -103,6 +111,10 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   protected finish(): void {
     const pending = this.owner[PENDING];
     if (!pending?.isStreaming) pending?.onOver?.(false);
+  }
+
+  observe(): OwnResponse {
+    return NO_RESPONSE;
   }
 
   send(reply: Reply): Response {

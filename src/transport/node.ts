@@ -1,8 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ErrResponse } from '../errors/err-response.js';
 import { linger, mayHaveBody, NodeBody } from './node-body.js';
+import { NodeResponse } from './node-response.js';
 import { cutResponse, NodeSink } from './node-sink.js';
-import { asError, type ByteSource, type HeaderValue, type Reply, type Transport, withoutOrigin } from './transport.js';
+import {
+  asError,
+  type ByteSource,
+  type HeaderValue,
+  type OwnResponse,
+  type Reply,
+  type Transport,
+  withoutOrigin,
+} from './transport.js';
 
 /** A Node request, with what routers and parsers add to it by convention. */
 type Extended = IncomingMessage & { originalUrl?: string; params?: object; body?: unknown };
@@ -122,6 +131,15 @@ export class NodeTransport<Req = IncomingMessage> implements Transport<Req> {
 
   abandon(): void {
     if (!this.res.writableEnded) cutResponse(this.res);
+  }
+
+  observe(): OwnResponse {
+    return new NodeResponse(this, this.res, this.watchAnswers());
+  }
+
+  /** Gives a function that tells whether, since this call, the framework was given an answer that it sends later. */
+  protected watchAnswers(): () => boolean {
+    return () => false;
   }
 
   send(reply: Reply): unknown {

@@ -35,6 +35,15 @@ export interface Reply {
   readonly body: string | Uint8Array | Producer | undefined;
 }
 
+/** What the application does with the framework's own response, from the moment that this was made. */
+export interface OwnResponse {
+  readonly status: number | undefined;
+  /** An answer is on its way, though nothing of it may have been sent yet. */
+  readonly isBegun: boolean;
+  /** Leaves the request to that answer, and gives what the framework expects back from a handler. */
+  leave(): unknown;
+}
+
 /** One request and its response, as a server or framework presents them. */
 export interface Transport<Req = unknown> {
   /** The framework's own request object. */
@@ -64,6 +73,7 @@ export interface Transport<Req = unknown> {
   readonly answered: boolean;
   /** Breaks off such a response, unless it is complete. */
   abandon?(): void;
+  observe(): OwnResponse;
 
   /** These three give what the framework expects back from a handler. */
   send(reply: Reply): unknown;

@@ -87,6 +87,11 @@ it("shows an author's address to the admin only", async () => {
   expect(reply.text).toContain('"email": "desk@example.com"');
 });
 
+it('asks for a token, and refuses a wrong one', async () => {
+  expect((await api.get('/admin/articles')).headers['www-authenticate']).toBe('Bearer');
+  expect((await api.get('/admin/articles', undefined, { authorization: 'Bearer open' })).status).toBe(403);
+});
+
 it('imports a spreadsheet that is uploaded', async () => {
   const file = new File(['\ufeffTitle;Tags\r\nKöln;01\r\n'], 'list.csv', { type: 'application/vnd.ms-excel' });
   expect(await (await upload('/import', { file })).json()).toMatchObject([{ title: 'Köln', tags: ['01'] }]);
