@@ -1,5 +1,4 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Bound, Target } from './bind/target.js';
+import type { Bound, FreshTarget, Target } from './bind/target.js';
 import type { Context, State } from './context.js';
 import type { Controller } from './controller.js';
 import type { Guard } from './guard.js';
@@ -11,8 +10,7 @@ export interface TextFields {
 }
 
 type Maybe = Target | undefined;
-/** The targets that give each request a value of its own. */
-type Unshared = StandardSchemaV1 | (abstract new (...args: never) => unknown) | readonly unknown[] | undefined;
+type Fresh = FreshTarget | undefined;
 
 /** The context of a handler's function, with the values of its targets and what its guards found. */
 export interface HandlerContext<
@@ -65,16 +63,16 @@ export interface HandlerOptions<
   /** The response types allowed. The first is the default. */
   produces?: Iterable<string> & object;
   /** Runs before anything is bound, after the controller's `before`. Make one that refuses with `guard`. */
-  before?: Before;
+  before?: Before | NoInfer<Steps<Req>>;
 }
 
 /** The type of each framework's `handler`. */
 export interface HandlerFactory<Req, Handler> {
   (fn: (ctx: HandlerContext<Req>) => unknown): Handler;
   <
-    B extends Unshared = undefined,
-    Q extends Unshared = undefined,
-    P extends Unshared = undefined,
+    B extends Fresh = undefined,
+    Q extends Fresh = undefined,
+    P extends Fresh = undefined,
     const Before extends Steps<Req> = Steps<Req>,
   >(
     options: HandlerOptions<B, Q, P, Req, Before>,

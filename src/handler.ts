@@ -2,7 +2,7 @@ import { runBefore, type Step, warnOfDropped } from './before.js';
 import { beforeRule } from './before-rule.js';
 import { bindBody, requireAllowedType } from './bind/bind.js';
 import { bindParams, bindQuery } from './bind/query.js';
-import { type Plan, planFor, type Target } from './bind/target.js';
+import { type Plan, routePlanFor, type Target } from './bind/target.js';
 import { requireTypes } from './content-type/content-type.js';
 import { RequestContext } from './context.js';
 import { Controller } from './controller.js';
@@ -35,7 +35,7 @@ interface CheckedOptions {
 }
 
 export const controllerRule: Rule = rule('a Controller', (value) => value instanceof Controller);
-const target: Rule = (value) => planFor(value as Target);
+const target: Rule = (value, name) => routePlanFor(value as Target, name);
 
 const RULES: Record<keyof CheckedOptions, Rule> = {
   body: target,

@@ -101,8 +101,9 @@ class HonoTransport extends FetchTransport<Context> {
       },
       leave: () => {
         this.finish();
-        // The header tells Node's server to write nothing more.
-        return outgoing?.headersSent ? new Response(null, { headers: { 'x-hono-already-sent': 'true' } }) : c.res;
+        if (!outgoing?.headersSent) return c.res;
+        // The header tells Node's server to write nothing more. It looks for that only in a real Response, as a clone is.
+        return new Response(null, { headers: { 'x-hono-already-sent': 'true' } }).clone();
       },
     };
   }

@@ -50,7 +50,7 @@ handler({ before: () => {} }, ({ state }) => state.member);
 // @ts-expect-error: only one of the two runs
 handler({ before: coin ? signedIn : inTeam }, ({ state }) => state.member);
 // @ts-expect-error: what is found needs a name
-guard((ctx) => find(ctx.header('authorization')));
+guard((ctx) => ctx.header('authorization'));
 // @ts-expect-error: this guard reads Express's request
 onFetch({ before: byIp }, () => {});
 // @ts-expect-error: options cannot hold before
