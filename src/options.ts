@@ -49,7 +49,7 @@ export interface Options {
   formatParam: string | false;
   /** Spaces of indentation in JSON and XML. Default: 0. */
   indent: number;
-  /** What a class target does with a field that it does not declare. Default: `'ignore'`. */
+  /** What a class target does with a field that it does not declare. For a schema, use `z.strictObject`. Default: `'ignore'`. */
   unknownFields: 'ignore' | 'refuse';
   /** The charset of text that names none and is not UTF-8. Default: false. */
   fallbackCharset: string | false;

@@ -1,8 +1,10 @@
 import type { Context } from '../context.js';
 import { isPromise, type MaybePromise } from '../maybe-promise.js';
+import { Redirect } from '../render/results.js';
+import { warnOnce } from '../warn.js';
 
 /**
- * An object that finishes or checks itself once it is bound. It refuses the request by throwing.
+ * An object that finishes or checks itself once it is bound. It refuses the request by throwing an error, or by returning one.
  *
  * @example
  * class Signup implements Binder {
@@ -24,9 +26,30 @@ function collect(value: object, seen: Set<object>, binders: Binder[]): void {
   if (typeof (value as Binder).bind === 'function') binders.push(value as Binder);
 }
 
-async function runAfter(pending: PromiseLike<unknown>, binders: Binder[], ctx: Context): Promise<void> {
-  await pending;
-  for (const binder of binders) await binder.bind(ctx);
+/** A hook's result means nothing, but one that was meant to refuse must not let the request in unnoticed. */
+function heed(result: unknown, binder: Binder): void {
+  if (result === undefined || result === binder) return;
+  if (result instanceof Error) throw result;
+  const remedy = 'To refuse the request, throw an ErrResponse.';
+  // A Response with a URL was fetched, as for an audit log.
+  if (result instanceof Redirect || (result instanceof Response && !result.url)) {
+    throw new TypeError(`A bind hook cannot answer with a redirect or a Response. ${remedy}`);
+  }
+  if (result === false) {
+    const name = binder.constructor?.name ?? 'Object';
+    // Plain objects may each have a function of their own.
+    const subject = name === 'Object' ? Object : binder.constructor;
+    warnOnce(
+      subject,
+      'RENDERBIND_BIND_FALSE',
+      `The bind hook of ${name} returned false, which refuses nothing. ${remedy}`,
+    );
+  }
+}
+
+async function runAfter(pending: PromiseLike<unknown>, first: Binder, rest: Binder[], ctx: Context): Promise<void> {
+  heed(await pending, first);
+  for (const binder of rest) heed(await binder.bind(ctx), binder);
 }
 
 /** Runs every Binder hook in a value once: children before parents, in field order. */
@@ -36,6 +59,7 @@ export function runBinders(value: unknown, ctx: Context): MaybePromise<void> {
   collect(value, new Set(), binders);
   for (const [index, binder] of binders.entries()) {
     const result = binder.bind(ctx);
-    if (isPromise(result)) return runAfter(result, binders.slice(index + 1), ctx);
+    if (isPromise(result)) return runAfter(result, binder, binders.slice(index + 1), ctx);
+    heed(result, binder);
   }
 }

@@ -3,19 +3,43 @@ import { isBlank } from '../decoders/field-tree.js';
 import { quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
 import { type Fields, isPlainObject } from '../records.js';
-import { looseMatches } from '../shape/field-names.js';
+import { fieldsNamed, isIndex, looseMatches } from '../shape/field-names.js';
 import { readScalar, Unreadable } from '../shape/scalars.js';
-import { ANY, alternatives, canBe, type Field, isNullable, memberAt, type Scalar, type Shape } from '../shape/shape.js';
+import {
+  ANY,
+  alternatives,
+  canBe,
+  type Field,
+  isClosed,
+  isNullable,
+  memberAt,
+  passesEmpty,
+  type Scalar,
+  type Shape,
+} from '../shape/shape.js';
+import { refuseOpaque } from './convert-typed.js';
 import { Issues } from './issues.js';
 import { choose, withoutOtherColumns } from './union.js';
-import { isSchemaHint, leafText, unwrapList, withTextField } from './xml-structure.js';
+import { fillsNoField, isSchemaHint, leafText, listMembers, misfit, withTextField } from './xml-structure.js';
+
+/** What it means that a field is empty or not named. That depends on whether input changes a stored value, or gives a whole one. */
+export interface GapRules {
+  /** The target holds a value already, so even its required fields need not be sent. */
+  readonly fillsInPlace: boolean;
+  /** In a form, a required boolean that is not named is a checkbox that was left unticked. */
+  readonly unticks: boolean;
+  /** In a form, empty text for a list is the empty list, and not a missing one. */
+  readonly emptiesLists: boolean;
+}
 
 /** Converts the values of a format that carries only text, by the types that a target declares. */
 export class TextConverter {
   readonly #dialect: Dialect;
   readonly #issues: Issues;
+  #gaps: GapRules;
 
-  constructor(dialect: Dialect, issues: Issues) {
+  constructor(dialect: Dialect, issues: Issues, gaps: GapRules) {
+    this.#gaps = gaps;
     this.#dialect = dialect;
     this.#issues = issues;
   }
@@ -23,7 +47,11 @@ export class TextConverter {
   /** Gives undefined for a value that counts as missing. What cannot be converted is noted, and left as it is. */
   convert(value: unknown, declared: Shape, optional = false): unknown {
     if (declared.forgiving)
-      return new TextConverter(this.#dialect, new Issues()).convert(value, declared.options?.[0] ?? ANY, optional);
+      return new TextConverter(this.#dialect, new Issues(), this.#gaps).convert(
+        value,
+        declared.options?.[0] ?? ANY,
+        optional,
+      );
     if (value instanceof Unreadable) return this.#refuse(value.reason, undefined);
     if (value === null || value === undefined || declared.kind === 'any') return value;
     if (typeof value === 'string' && (value === '' || (!canBe(declared, 'string') && value.trim() === ''))) {
@@ -40,14 +68,22 @@ export class TextConverter {
     if (shape.kind === 'object') {
       const fields = this.#dialect === 'xml' ? withTextField(value, shape) : value;
       if (value instanceof Blob) return this.#refuse('Expected fields, received a file', value);
-      if (!isPlainObject(fields)) return value;
+      if (!isPlainObject(fields)) return refuseOpaque(value, shape, this.#issues);
+      const fault = this.#dialect === 'xml' ? misfit(fields, shape, this.#gaps.fillsInPlace) : undefined;
+      if (fault) return this.#refuse(fault, value);
       return this.#object(this.#dialect === 'csv' ? withoutOtherColumns(fields, shape, declared) : fields, shape);
     }
     if (typeof value !== 'string') {
       const text = this.#dialect === 'xml' ? leafText(value) : undefined;
-      return text === undefined ? value : this.convert(text, declared, optional);
+      if (text !== undefined) return this.convert(text, declared, optional);
+      // A schema that coerces would make "[object Object]" or true of these.
+      if (shape.kind === 'file' || !(isPlainObject(value) || value instanceof Blob)) return value;
+      return this.#refuse(
+        `Expected ${shape.kind}, received ${value instanceof Blob ? 'a file' : 'nested fields'}`,
+        value,
+      );
     }
-    const scalar = readScalar(value, shape.kind as Scalar);
+    const scalar = readScalar(value, shape.kind as Scalar, shape.integer);
     return scalar instanceof Unreadable ? this.#refuse(scalar.reason, value) : scalar;
   }
 
@@ -75,23 +111,31 @@ export class TextConverter {
       if (container) return container.kind === 'list' ? [] : {};
     }
     if (isNullable(declared)) return null;
-    return this.#dialect === 'csv' && !optional && canBe(declared, 'list') ? [] : undefined;
+    const isEmptyList = this.#dialect === 'form' ? this.#gaps.emptiesLists : this.#dialect === 'csv' && !optional;
+    return isEmptyList && canBe(declared, 'list') ? [] : undefined;
   }
 
   #repeated(values: unknown[], shape: Shape, optional: boolean): unknown {
     if (values.length === 1) return this.convert(values[0], shape, optional);
     if (shape.kind !== 'boolean') return this.#refuse(`Expected one value, received ${values.length}`, values);
     // A hidden field and a checkbox of one name.
-    return values.map((value) => this.convert(value, shape, true)).includes(true);
+    const said = values.map((value) => this.convert(value, shape, true));
+    const disagree = this.#dialect === 'xml' && said.includes(true) && said.includes(false);
+    return disagree ? this.#refuse('Expected one value, received both true and false', values) : said.includes(true);
   }
 
   #list(value: unknown, shape: Shape): unknown {
-    const unwrapped = this.#dialect === 'xml' ? unwrapList(value, shape) : value;
+    const unwrapped =
+      this.#dialect === 'xml' ? listMembers(value, shape) : this.#dialect === 'form' ? soleMember(value, shape) : value;
     if (unwrapped !== value && unwrapped instanceof Unreadable) return this.#refuse(unwrapped.reason, value);
     const members = Array.isArray(unwrapped) ? [...unwrapped] : [unwrapped];
     const isTuple = Boolean(shape.tuple?.length);
     if (this.#dialect === 'csv' && !isTuple) while (isBlank(members.at(-1))) members.pop();
+    // A patch replaces a list, so its members are whole values.
+    const outside = this.#gaps;
+    this.#gaps = { ...outside, fillsInPlace: false, unticks: true };
     const converted = members.map((member, index) => this.#child(index, member, memberAt(shape, index), false));
+    this.#gaps = outside;
     // Inputs that were left blank are no members. Elsewhere a gap is the target's to refuse.
     return this.#dialect === 'form' && !isTuple ? converted.filter((member) => member !== undefined) : converted;
   }
@@ -106,7 +150,7 @@ export class TextConverter {
       const converted = this.#child(name, input[key], field?.shape ?? shape.member ?? ANY, field?.required === false);
       if (converted !== undefined) result[safeKey(name)] = converted;
     }
-    if (this.#dialect !== 'form') return result;
+    if (this.#dialect !== 'form' || !this.#gaps.unticks) return result;
     for (const [name, field] of shape.fields ?? []) {
       const unticked = Object.hasOwn(result, name) ? undefined : untickedValue(field, 0);
       if (unticked !== undefined) result[name] = unticked;
@@ -125,6 +169,20 @@ export class TextConverter {
     claimed.set(name, key);
     return name;
   }
+}
+
+/** Fields without an index are a list's one member, unless they are rows under keys, as in `items[new][sku]`. */
+function soleMember(value: unknown, list: Shape): unknown {
+  const record = memberAt(list, 0);
+  const object = alternatives(record).find(passesEmpty);
+  if (!object || !isPlainObject(value) || !alternatives(record).every(isClosed)) return value;
+  const keys = Object.keys(value);
+  if (keys.length === 0) return [];
+  const strangers = keys.filter((key) => fieldsNamed(record, [key], false).size === 0);
+  const lost =
+    strangers.length === keys.length ? (keys.find((key) => !isIndex(key)) ?? keys[0]) : strangers.find(isIndex);
+  if (lost === undefined) return value;
+  return new Unreadable(`${fillsNoField(object, lost)}. Give every member of a list an index, as in [0]`);
 }
 
 const DEEPEST_CHECKBOX_GROUP = 8;

@@ -1,6 +1,6 @@
 import { type Fields, isPlainObject } from '../records.js';
 import { numberFor, readDate, Unreadable } from '../shape/scalars.js';
-import { memberAt, type Shape } from '../shape/shape.js';
+import { memberAt, passesEmpty, type Shape } from '../shape/shape.js';
 import { Issues } from './issues.js';
 import { choose } from './union.js';
 
@@ -25,10 +25,20 @@ export function convertTyped(value: unknown, shape: Shape | undefined, issues: I
     case 'list':
       return Array.isArray(value) ? convertList(value, shape, issues) : value;
     case 'object':
-      return isPlainObject(value) ? convertObject(value, shape, issues) : value;
+      return isPlainObject(value) ? convertObject(value, shape, issues) : refuseOpaque(value, shape, issues);
     default:
       return value;
   }
+}
+
+/** A list, bytes, a Map or a stream shows no fields, so a target that needs none would take it for an empty object. */
+export function refuseOpaque(value: unknown, object: Shape, issues: Issues): unknown {
+  if (typeof value !== 'object' || value === null || !passesEmpty(object)) return value;
+  if (Symbol.iterator in value || Symbol.asyncIterator in value) {
+    const kind = Array.isArray(value) ? 'list' : ArrayBuffer.isView(value) ? 'bytes' : value.constructor?.name;
+    issues.add(`Expected object, received ${kind || 'a stream'}`);
+  }
+  return value;
 }
 
 function orNote(converted: unknown, original: unknown, issues: Issues): unknown {

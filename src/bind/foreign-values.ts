@@ -3,6 +3,7 @@ import type { Decoder, Source } from '../decoders/decoder.js';
 import { ErrResponse, shorten } from '../errors/err-response.js';
 import { type Limits, pastLimit, safeKey } from '../errors/refusals.js';
 import type { Fields } from '../records.js';
+import { warnOnce } from '../warn.js';
 import type { Decoded } from './target.js';
 
 /** Holds a value that another parser made to the rules that our own decoders keep: depth, and no `__proto__` key. */
@@ -47,9 +48,22 @@ export async function runOwnDecoder(decoder: Decoder, source: Source, ctx: Reque
       },
     };
     value = await decoder(body, ctx);
+    if (value instanceof Error) throw value;
   } catch (cause) {
     if (readFailures.has(cause) || cause instanceof ErrResponse || Object(cause).expose === true) throw cause;
     throw new ErrResponse(400, `The body is not valid ${shorten(source.type, 100)}.`, { cause });
+  }
+  if (typeof value === 'symbol' || typeof value === 'function') {
+    throw new TypeError(
+      `The decoder for ${shorten(source.type, 100)} returned a ${typeof value}, which is no data. A decoder cannot decline: it refuses a body by throwing.`,
+    );
+  }
+  if (value === undefined) {
+    warnOnce(
+      decoder,
+      'RENDERBIND_DECODER_UNDEFINED',
+      `The decoder for ${shorten(source.type, 100)} returned undefined, so the body counts as missing. Return the decoded value, or throw to refuse it.`,
+    );
   }
   return { value: checkParsed(value, source.limits), dialect: decoder.text ? 'text' : 'typed' };
 }

@@ -12,7 +12,7 @@ import { warnOnce } from '../warn.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
 import { fill, type Undo } from './class-fill.js';
-import { TextConverter } from './convert-text.js';
+import { type GapRules, TextConverter } from './convert-text.js';
 import { convertTyped } from './convert-typed.js';
 import { Issues } from './issues.js';
 import { refuseMistakenInstance } from './mistaken-targets.js';
@@ -84,6 +84,14 @@ function missing(subject: string): ErrResponse {
   return new ErrResponse(400, `The ${subject} is empty or missing, and this route needs one.`);
 }
 
+/** An HTML form can only POST, and sends all its inputs, so a checkbox that it does not name is still unticked. */
+function gapRules(plan: Plan, subject: string, ctx: RequestContext): GapRules {
+  const fillsInPlace = !plan.schema && plan.instance !== undefined;
+  if (subject === 'query') return { fillsInPlace, unticks: true, emptiesLists: false };
+  const isPatch = ctx.method === 'PATCH';
+  return { fillsInPlace, unticks: !isPatch, emptiesLists: isPatch || fillsInPlace };
+}
+
 /** Converts decoded data, validates it, builds the target's value and runs its hooks. */
 export function bindDecoded(
   { value: decoded, dialect }: Decoded,
@@ -105,7 +113,7 @@ export function bindDecoded(
   }
   const data =
     isText && plan.shape
-      ? new TextConverter(dialect, issues).convert(value, plan.shape)
+      ? new TextConverter(dialect, issues, gapRules(plan, subject, ctx)).convert(value, plan.shape)
       : convertTyped(value, plan.shape, issues);
 
   if (plan.schema) {

@@ -1,17 +1,21 @@
+import { withSplitText } from '../decoders/xml-split-text.js';
 import { quote } from '../errors/err-response.js';
-import { isPlainObject } from '../records.js';
-import { fieldName } from '../shape/field-names.js';
+import { type Fields, isPlainObject } from '../records.js';
+import { fieldName, fieldsNamed } from '../shape/field-names.js';
 import { Unreadable } from '../shape/scalars.js';
-import { alternatives, canBe, memberAt, type Shape } from '../shape/shape.js';
+import { alternatives, canBe, isClosed, memberAt, passesEmpty, type Shape } from '../shape/shape.js';
 
 const isAttribute = (key: string): boolean => key.startsWith('@');
+
+/** An attribute with a prefix, such as xml:lang, describes its element and is none of its data. */
+const isData = (key: string): boolean => !(isAttribute(key) && key.includes(':'));
 
 /** The text of an element that has attributes but no children, as in `<price currency="EUR">9.50</price>`. */
 export function leafText(value: unknown): unknown {
   if (!isPlainObject(value) || !Object.keys(value).every((key) => key === '#text' || isAttribute(key)))
     return undefined;
-  // Without text, its attributes are all that it says. Those with a prefix, such as xml:lang, only describe it.
-  return value['#text'] ?? (Object.keys(value).every((key) => key.includes(':')) ? '' : undefined);
+  // Without text, its attributes are all that it says.
+  return value['#text'] ?? (Object.keys(value).some(isData) ? undefined : '');
 }
 
 /** The attributes by which a document points to its own XML Schema. */
@@ -22,11 +26,86 @@ export function withTextField(value: unknown, object: Shape): unknown {
   return typeof value === 'string' && object.fields?.has('#text') ? { '#text': value } : value;
 }
 
+/** Why an element cannot be the declared object without losing what it holds, where that is so. */
+export function misfit(element: Fields, object: Shape, fillsInPlace: boolean): string | undefined {
+  const { fields } = object;
+  const isDeclared = (key: string): boolean => fieldName(object, key, true) !== undefined;
+  if (fields?.has('#text') && !object.rearranged) {
+    const remedy = 'Escape markup that is part of the text, or put it in CDATA';
+    if (withSplitText.has(element)) return `An element stands inside this text, which would lose words. ${remedy}`;
+    const stranger = object.member
+      ? undefined
+      : Object.keys(element).find((key) => !isAttribute(key) && !isDeclared(key));
+    if (stranger !== undefined) return `The words in ${quote(stranger)} would be lost from this text. ${remedy}`;
+  }
+  if (!(fillsInPlace ? isClosed(object) : passesEmpty(object))) return undefined;
+  const keys = Object.keys(element);
+  const sent = keys.some(isDeclared) ? undefined : keys.find(isData);
+  return sent === undefined ? undefined : fillsNoField(object, sent);
+}
+
+/** The refusal of input that would become a record of nothing but defaults. */
+export function fillsNoField(object: Shape, sent: string): string {
+  return `Expected one of the fields ${[...(object.fields?.keys() ?? [])].join(', ')}, received ${quote(sent)}`;
+}
+
+const fieldsFilled = (element: unknown, record: Shape): number =>
+  isPlainObject(element) ? fieldsNamed(record, Object.keys(element), true).size : 0;
+
 /**
- * The members of an element where a list is declared. `<tags><tag>a</tag></tags>` is a wrapper around them, while
+ * The name of undeclared children that look more like the records than the element around them does, as in
+ * `<orders id="b7"><order id="1"/>…`. A record's own undeclared parts, such as an order's customer, must not count.
+ */
+function likelierRecords(element: Fields, record: Shape, isOutermost: boolean): string | undefined {
+  const isField = (key: string): boolean => fieldsNamed(record, [key], true).size > 0;
+  const own = fieldsFilled(element, record);
+  const fillsByAttributes = Object.keys(element).filter(isField).every(isAttribute);
+  return Object.keys(element).find((key) => {
+    const isRepeated = Array.isArray(element[key]);
+    if (isField(key) || !(isRepeated || fillsByAttributes || key === 'item')) return false;
+    const winsTie = isOutermost && (key === 'item' || (isRepeated && fillsByAttributes));
+    return [element[key]].flat().some((child) => fieldsFilled(child, record) >= (winsTie ? own : own + 1));
+  });
+}
+
+/**
+ * The members of an element where a list is declared. A single element may be the one record, or one more wrapper, as
+ * in `<export><items><item>`. Taking a wrapper for the record would lose every row in it.
+ */
+export function listMembers(value: unknown, list: Shape): unknown {
+  const members = unwrapList(value, list);
+  const record = memberAt(list, 0);
+  const options = alternatives(record);
+  if (Array.isArray(value) || options.length === 0 || !options.every(isClosed)) return members;
+  if (Array.isArray(members) && members.length !== 1) return members;
+  const only: unknown = Array.isArray(members) ? members[0] : members;
+
+  if (typeof only === 'string' && only.trim() === '' && isPlainObject(value) && options.some(passesEmpty)) {
+    // Our own output names every member `item`.
+    const name = Object.keys(value).find((key) => !isAttribute(key)) ?? 'item';
+    if (name === 'item') return members;
+    return new Unreadable(
+      `The empty ${quote(name)} reads two ways: as no records, or as one of defaults. Leave it out`,
+    );
+  }
+  if (!isPlainObject(only)) return members;
+  if (fieldsFilled(only, record) === 0) {
+    const children = Object.keys(only).filter((key) => !isAttribute(key));
+    const holdsElements = children.length === 1 && [only[children[0] ?? '']].flat().some(isPlainObject);
+    return holdsElements && only !== value ? listMembers(only, list) : members;
+  }
+  const rival = likelierRecords(only, record, only === value);
+  if (rival === undefined) return members;
+  return new Unreadable(
+    `This reads two ways: as one record, or as a list of ${quote(rival)}. Send the records in an element that holds nothing else`,
+  );
+}
+
+/**
+ * Takes off one wrapper. `<tags><tag>a</tag></tags>` is a wrapper around them, while
  * `<items><sku>7</sku></items>` is itself the one member, if members have a field `sku`.
  */
-export function unwrapList(value: unknown, list: Shape): unknown {
+function unwrapList(value: unknown, list: Shape): unknown {
   if (!isPlainObject(value)) return value;
   const member = memberAt(list, 0);
   const objects = alternatives(member).filter((shape) => shape.kind === 'object');

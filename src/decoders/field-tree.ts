@@ -100,6 +100,12 @@ export function fieldTree(
   return children ? buildChildren(children, shape, true) : () => ({});
 }
 
+/** A name alone, as in `?dryRun`, switches a boolean on. For anything else it is empty text. */
+function bareValue(path: readonly string[], root: Shape | undefined): string {
+  const declared = path.reduce(childShape, root);
+  return declared && canBe(declared, 'boolean') && !canBe(declared, 'string') ? 'true' : '';
+}
+
 /** The fields of a form, a multipart body or a query, in the order sent. */
 export class FormFields extends Layout {
   readonly #pairs: readonly (readonly [string, unknown])[];
@@ -116,6 +122,10 @@ export class FormFields extends Layout {
   arrange(shape: Shape | undefined): unknown {
     const names = this.#pairs.map(([name]) => name);
     const paths = names.map((name) => fieldPath(name, shape, this.#limits, this.#subject));
-    return fieldTree(names, paths, shape)(this.#pairs.map(([, value]) => value));
+    return fieldTree(
+      names,
+      paths,
+      shape,
+    )(this.#pairs.map(([, value], at) => value ?? bareValue(paths[at] ?? [], shape)));
   }
 }

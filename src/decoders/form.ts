@@ -26,9 +26,14 @@ function unescapeBytes(text: string): Buffer {
   return bytes.subarray(0, length);
 }
 
-/** Splits URL-encoded text, given as one character a byte, into names and values. */
-export function parsePairs(text: string, read: TextReader, limits: Limits, subject: string): [string, string][] {
-  const pairs: [string, string][] = [];
+/** Splits URL-encoded text, given as one character a byte, into names and values. A name without `=` has no value. */
+export function parsePairs(
+  text: string,
+  read: TextReader,
+  limits: Limits,
+  subject: string,
+): [string, string | undefined][] {
+  const pairs: [string, string | undefined][] = [];
   for (let start = 0; start < text.length; ) {
     const found = text.indexOf('&', start);
     const pair = text.slice(start, found < 0 ? text.length : found);
@@ -40,7 +45,7 @@ export function parsePairs(text: string, read: TextReader, limits: Limits, subje
     let value = equals < 0 ? '' : pair.slice(equals + 1);
     if (NEEDS_DECODING.test(name)) name = read(unescapeBytes(name), 'The name of a field');
     if (NEEDS_DECODING.test(value)) value = read(unescapeBytes(value), `The field ${quote(name)}`);
-    pairs.push([name, value]);
+    pairs.push([name, equals < 0 ? undefined : value]);
   }
   return pairs;
 }

@@ -42,7 +42,11 @@ export async function readPartHead(
   formCharset: string | undefined,
   fallback: string | false,
 ): Promise<PartHead> {
-  const found = parameters(headers['content-disposition']?.[0] ?? '');
+  const [disposition = '', ...others] = headers['content-disposition'] ?? [];
+  if (others.some((other) => other !== disposition)) {
+    throw new ErrResponse(400, 'A part of the multipart body has two Content-Dispositions, and so no clear name.');
+  }
+  const found = parameters(disposition);
   const text = async (key: string, subject: string): Promise<string | undefined> => {
     const [, label, escaped] = /^([^']*)'[^']*'(.*)$/s.exec(found.get(`${key}*`) ?? '') ?? [];
     const raw =

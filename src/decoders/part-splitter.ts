@@ -2,6 +2,7 @@ import type { Readable, Writable } from 'node:stream';
 import { ErrResponse, quote } from '../errors/err-response.js';
 import { lazy } from '../maybe-promise.js';
 import type { RawHeaders } from './part-head.js';
+import { Preamble } from './preamble.js';
 
 const loadBusboy = lazy(async () => (await import('busboy')).default);
 const STEP = 2 ** 18;
@@ -73,6 +74,7 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
     wake();
   };
 
+  const preamble = new Preamble(boundary);
   let parts = 0;
   let headers: RawHeaders = {};
   let allRead = Promise.resolve();
@@ -93,6 +95,7 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
 
   const write = async (bytes: Buffer): Promise<void> => {
     reader.receive(bytes.length);
+    preamble.read(bytes);
     await new Promise<void>((resolve) => {
       wake = resolve;
       if (failure) resolve();
@@ -114,6 +117,7 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
       );
     }
     if (parser._fileStream || matches !== parts + 1) throw strayBoundary();
+    if (preamble.holdsPart) throw malformed(`its first part does not begin with the line ${quote(`--${boundary}`)}`);
   };
 
   try {

@@ -1,7 +1,9 @@
 import { XMLParser } from 'fast-xml-parser';
 import { isXmlName, XSI } from '../content-type/xml-names.js';
+import { ErrResponse, quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
 import type { Fields } from '../records.js';
+import { withSplitText } from './xml-split-text.js';
 
 /** One node of fast-xml-parser's ordered tree: its name holds its children, or `#text` its text. */
 type XmlNode = { ':@'?: Record<string, string>; '#text'?: string } & Record<string, unknown>;
@@ -72,6 +74,22 @@ function takeKey(node: XmlNode, name: string): string {
   return key;
 }
 
+const hasWords = (text: string): boolean => /[^ \t\n]/.test(text);
+
+/** A nil element has to be empty. With content it would read two ways. */
+function nil(node: XmlNode, name: string): null {
+  const content = node[name] as XmlNode[];
+  if (!content.some((child) => nameOf(child) !== undefined || hasWords(child['#text'] ?? ''))) return null;
+  const element = quote(resolve(name.slice(PREFIX.length)));
+  throw new ErrResponse(400, `The element ${element} is marked as nil, but has content. Leave out one or the other.`);
+}
+
+/** Whether an element stands between two pieces of text. */
+function isSplit(children: XmlNode[]): boolean {
+  const isText = children.map((child) => nameOf(child) === undefined && hasWords(child['#text'] ?? ''));
+  return children.slice(isText.indexOf(true), isText.lastIndexOf(true)).some((child) => nameOf(child) !== undefined);
+}
+
 function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unknown {
   let fields: Fields | undefined;
   const attributes = node[':@'];
@@ -81,7 +99,7 @@ function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unkno
       if (raw === XSI && key.startsWith('@xmlns:')) nilNames.add(`@${key.slice(7)}:nil`);
     for (const [key, raw] of entries) {
       if (nilNames.has(key)) {
-        if (/^\s*(?:true|1)\s*$/.test(raw)) return null;
+        if (/^\s*(?:true|1)\s*$/.test(raw)) return nil(node, name);
       } else if (key !== '@xmlns' && !key.startsWith('@xmlns:')) {
         fields ??= {};
         fields[resolve(key)] = attributeValue(raw);
@@ -100,7 +118,9 @@ function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unkno
     }
   }
   if (!fields) return resolve(text);
-  if (hasElements ? /[^ \t\n]/.test(text) : text !== '') add(fields, '#text', resolve(text));
+  if (hasElements ? !hasWords(text) : text === '') return fields;
+  add(fields, '#text', resolve(text));
+  if (hasElements && isSplit(node[name] as XmlNode[])) withSplitText.add(fields);
   return fields;
 }
 

@@ -24,6 +24,12 @@ export function fieldName(object: Shape, name: string, xml = false): string | un
   return object.fields?.has(name) ? name : looseMatches(object, name, xml)[0];
 }
 
+/** The fields of a shape's objects that these names stand for. */
+export function fieldsNamed(shape: Shape, names: readonly string[], xml: boolean): Set<string> {
+  const found = alternatives(shape).flatMap((object) => names.map((name) => fieldName(object, name, xml)));
+  return new Set(found.filter((name) => name !== undefined));
+}
+
 export function isIndex(key: string): boolean {
   return /^(?:0|[1-9]\d{0,14})$/.test(key);
 }

@@ -7,6 +7,9 @@ export const MARK = 'x-renderbind';
 /** The keyword for a schema that falls back on a value of its own. */
 export const FORGIVING = 'x-renderbind-forgiving';
 
+/** The keyword for an object whose input a function rearranges before it is validated. */
+export const REARRANGED = 'x-renderbind-rearranged';
+
 const KINDS = new Map<unknown, Shape['kind']>([
   ['string', 'string'],
   ['number', 'number'],
@@ -80,7 +83,7 @@ export function shapeOfJsonSchema(root: Fields): Shape {
       fields.set(name, { shape: read(property), required: required.includes(name) && !hasDefault });
     }
     for (const name of required) if (!fields.has(name)) fields.set(name, { shape: member ?? ANY, required: true });
-    return { kind: 'object', fields, member };
+    return { kind: 'object', fields, member, rearranged: Boolean(node[REARRANGED]) };
   }
 
   const shape = read(root);

@@ -24,8 +24,10 @@ export function numberFor(integer: bigint): number | Unreadable {
   return new Unreadable(`${quote(String(integer))} has more digits than a number holds exactly`);
 }
 
-function readNumber(text: string): number | Unreadable {
-  if (!DECIMAL.test(text)) return new Unreadable(`Expected a decimal number, received ${quote(text)}`);
+function readNumber(text: string, isInteger: boolean): number | Unreadable {
+  if (!DECIMAL.test(text)) {
+    return new Unreadable(`Expected ${isInteger ? 'an integer' : 'a decimal number'}, received ${quote(text)}`);
+  }
   const number = Number(text);
   if (!Number.isFinite(number)) return new Unreadable(`${quote(text)} is too large for a number`);
   return Math.abs(number) > Number.MAX_SAFE_INTEGER && INTEGER.test(text) ? numberFor(BigInt(text)) : number;
@@ -56,12 +58,12 @@ export function readDate(text: string): Date | Unreadable {
 }
 
 /** Reads text as a declared kind. */
-export function readScalar(text: string, kind: Scalar): unknown {
+export function readScalar(text: string, kind: Scalar, isInteger = false): unknown {
   if (kind === 'string') return text;
   const trimmed = text.trim();
   switch (kind) {
     case 'number':
-      return readNumber(trimmed);
+      return readNumber(trimmed, isInteger);
     case 'bigint':
       return INTEGER.test(trimmed)
         ? boundedBigInt(trimmed)

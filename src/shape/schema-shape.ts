@@ -1,6 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { Fields } from '../records.js';
-import { FORGIVING, MARK, shapeOfJsonSchema } from './json-schema.js';
+import { FORGIVING, MARK, REARRANGED, shapeOfJsonSchema } from './json-schema.js';
 import type { Shape } from './shape.js';
 
 interface ZodNode {
@@ -30,7 +30,7 @@ function markFor(name: string | undefined, type: unknown, literal: unknown): Fie
 function zodMark({ def, bag }: ZodNode['_zod'], described: Fields): Fields | undefined {
   if (def.type === 'catch') return { [FORGIVING]: true };
   // zod describes z.preprocess by its output, though its function is written for the text as it was sent.
-  if (def.in?._zod.def.type === 'transform' && !described.properties) return { [MARK]: 'any' };
+  if (def.in?._zod.def.type === 'transform') return described.properties ? { [REARRANGED]: true } : { [MARK]: 'any' };
   return markFor(def.type, bag.Class, def.values?.[0]);
 }
 

@@ -13,6 +13,8 @@ export interface Shape {
   pattern?: string;
   /** A union of one, whose schema has a fallback for what cannot be converted. */
   forgiving?: boolean;
+  /** An object that the schema's own function rearranges first, so its fields need not be those that are sent. */
+  rearranged?: boolean;
   /** The first members of a list that is a tuple. */
   tuple?: readonly Shape[];
   /** The members of a list, or the values under an object's undeclared keys. */
@@ -74,6 +76,21 @@ export const declaresFile: (shape: Shape) => boolean = perShape((shape) =>
     ...Array.from(fields?.values() ?? [], (field) => field.shape),
   ]).some((each) => each.kind === 'file'),
 );
+
+/** Whether an object keeps only its declared fields, so that what is sent under other names is lost. */
+export function isClosed({ fields, member, rearranged }: Shape): boolean {
+  return Boolean(fields?.size) && !member && !rearranged;
+}
+
+/** Whether an object is closed and needs none of its fields, so that any input would pass for one. */
+export const passesEmpty: (object: Shape) => boolean = perShape(
+  (object) => isClosed(object) && ![...(object.fields?.values() ?? [])].some(isNeeded),
+);
+
+/** A schema may take a field of any type as missing, and a form takes a missing boolean as false. */
+function isNeeded({ required, shape }: Field): boolean {
+  return required && shape.kind !== 'any' && !shape.forgiving && !canBe(shape, 'boolean');
+}
 
 export function memberAt(list: Shape, index: number): Shape {
   return list.tuple?.[index] ?? list.member ?? ANY;

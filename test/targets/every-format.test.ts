@@ -248,7 +248,8 @@ it.each([
   ['ArkType', type({ row: 'number', code: 'string' })],
   ['valibot', toStandardJsonSchema(v.object({ row: v.number(), code: v.string() }))],
   ['a class', Seat],
-])('binds path parameters with %s', async (_, params) => {
+])('binds path parameters with %s', async (library, params) => {
+  const expected = library === 'zod' ? 'an integer' : 'a decimal number';
   const app = express().get(
     '/:row/:code',
     handler({ params }, (ctx) => ctx.params),
@@ -256,6 +257,6 @@ it.each([
   const api = await listen(app.use(errorHandler()));
   expect((await api.get('/12/012')).json()).toEqual({ row: 12, code: '012' });
   expect((await api.get('/front/012')).json().issues).toEqual([
-    { path: 'row', message: 'Expected a decimal number, received "front"' },
+    { path: 'row', message: `Expected ${expected}, received "front"` },
   ]);
 });
