@@ -69,7 +69,7 @@ export function findHeader(text: string, stated: string | undefined, record: Sha
     const even = rows.filter((cells, at) => at >= row && cells.length === columns && !sampled.faulty.has(at)).length;
     const isSpaced = sampled.rows[row]?.isSpaced === true;
     // Where a comma and a semicolon fit equally well, the commas are more likely inside the cells.
-    const merits = columns > 1 ? [named, even, -sampled.faulty.size, columns, order] : [named, 0, 0, 0, -order];
+    const merits = columns > 1 ? [named, even, 1, -sampled.faulty.size, columns, order] : [named, 0, 0, 0, 0, -order];
     return { delimiter, isSpaced, row, merits };
   });
   const compare = (left: number[], right: number[]): number =>
