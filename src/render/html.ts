@@ -1,3 +1,6 @@
+import { isMongooseDump } from './model-internals.js';
+import { mindPromises } from './waiting-promises.js';
+
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
 
 export function escapeHtml(text: string): string {
@@ -28,7 +31,11 @@ export class Html {
 function markupOf(value: unknown): string {
   if (value instanceof Html) return value.toHTML();
   if (Array.isArray(value)) return value.map(markupOf).join('');
-  return value === null || value === undefined || value === false ? '' : escapeHtml(String(value));
+  if (value === null || value === undefined || value === false) return '';
+  if (value instanceof Promise) throw new TypeError('html cannot wait for a promise. Await it first.');
+  const text = String(value);
+  if (isMongooseDump(value, text)) throw new TypeError('html cannot show a whole Mongoose document. Name its fields.');
+  return escapeHtml(text);
 }
 
 /**
@@ -40,5 +47,10 @@ function markupOf(value: unknown): string {
  */
 export function html(strings: TemplateStringsArray, ...values: unknown[]): Html {
   if (!Array.isArray(strings?.raw)) throw new TypeError('html is a template tag: write html`<p>…</p>`.');
-  return new Html(strings.reduce((markup, text, index) => markup + markupOf(values[index - 1]) + text));
+  try {
+    return new Html(strings.reduce((markup, text, index) => markup + markupOf(values[index - 1]) + text));
+  } catch (error) {
+    mindPromises(values, new WeakSet());
+    throw error;
+  }
 }

@@ -1,59 +1,29 @@
 import type { Context } from '../context.js';
 import { andThen, isPromise, type MaybePromise } from '../maybe-promise.js';
-import type { Fields } from '../records.js';
+import { type Fields, isPlainObject } from '../records.js';
+import { isFlat, reachesHook } from './flattened/children.js';
+import type { Walk } from './flattened/pending.js';
+import { restoreChildren } from './flattened/restore.js';
+import { isInternalKey, refuseSpreadModel, warnOfSpreadModel } from './model-internals.js';
+import { type Hooked, hasHook, hasToJson, isObject, limitDepth, type Renderer } from './renderer.js';
+import { unwrap } from './unwrap.js';
 import { mindPromises } from './waiting-promises.js';
 
-/**
- * An object that prepares itself to be sent. It may change itself, or return a value to be sent in its place.
- *
- * @example
- * class User implements Renderer {
- *   constructor(readonly name: string, readonly passwordHash: string) {}
- *   render() { return { name: this.name }; }
- * }
- */
-export interface Renderer {
-  render(ctx: Context): unknown;
-}
-
-type Hooked = Partial<Renderer> & { toJSON?: (key: string) => unknown };
+export type { Renderer };
 
 /** Real payloads are shallow, so a cycle is looked for only below this depth. */
 const UNCHECKED_DEPTH = 32;
-const DEEPEST = 1200;
 
-export function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
-}
-
-export function hasHook(value: object): value is Renderer {
-  return typeof (value as Hooked).render === 'function';
-}
-
-function fieldsOfMap(map: Map<unknown, unknown>): Fields {
-  const fields = Object.fromEntries(
-    Array.from(map, ([key, value]) => [String(key instanceof Date ? key.toJSON() : key), value]),
-  );
-  if (Object.keys(fields).length < map.size)
-    throw new TypeError('A Map in the payload has keys that are the same as text.');
-  return fields;
-}
-
-/** What an object that JSON would write as `{}` stands for, or else the object. */
-function unwrap(value: object): unknown {
-  if (value instanceof Map) return fieldsOfMap(value);
-  if (value instanceof Blob) return { name: (value as File).name, type: value.type, size: value.size };
-  if (value instanceof Set || (Symbol.iterator in value && 'next' in value)) return [...(value as Iterable<unknown>)];
-  if (value instanceof String || value instanceof Number || value instanceof Boolean) return value.valueOf();
-  if (Symbol.asyncIterator in value) throw new TypeError('A stream can only be a whole payload, not a part of one.');
-  return value;
+/** The object itself, or a copy with its methods, is the final form: its fields are sent and nothing runs again. */
+function isFinal(result: Hooked, value: Hooked): boolean {
+  return result.toJSON === value.toJSON || (hasHook(result) && result.render === value.render);
 }
 
 /**
  * Runs the Renderer hooks and `toJSON` of one payload, parent before children, and gives plain data. It never changes
  * a container: one that has to differ is copied. It makes a promise only from the first hook that gives one.
  */
-export class RendererWalk {
+export class RendererWalk implements Walk {
   readonly #ctx: Context;
   #replacements: Map<object, unknown> | undefined;
   #ancestors: object[] | undefined;
@@ -64,7 +34,7 @@ export class RendererWalk {
   }
 
   /** Runs an object's hook unless it has run, and gives what is to be sent: the object, or its replacement. */
-  runHook(value: Renderer): MaybePromise<unknown> {
+  runHook(value: Renderer, depth = 0): MaybePromise<unknown> {
     this.#replacements ??= new Map();
     const replacements = this.#replacements;
     if (replacements.has(value)) return replacements.get(value);
@@ -78,11 +48,16 @@ export class RendererWalk {
     if (isPromise(outcome) || outcome instanceof Error) this.#mind(value);
     return andThen(outcome, (result) => {
       if (result !== value && result instanceof Error) throw result;
-      const replacement = result === undefined ? value : result;
+      refuseSpreadModel(value, result);
+      let replacement = result === undefined ? value : result;
+      // A model's hook often starts from `this.toJSON()`, which has flattened its children.
+      if (hasToJson(value) && (Array.isArray(result) || isPlainObject(result)) && !hasToJson(result)) {
+        replacement = this.#withChildren(value, result, depth);
+      }
       replacements.set(value, replacement);
       // `{ ...this }` copies a hook that is an own field, and that copy has been rendered.
       if (isObject(result) && Object.hasOwn(result, 'render') && (result as Renderer).render === value.render) {
-        replacements.set(result, result);
+        replacements.set(replacement as object, replacement);
       }
       return replacement;
     });
@@ -100,8 +75,32 @@ export class RendererWalk {
     }
   }
 
+  open(value: unknown, depth: number): MaybePromise<unknown> {
+    if (!isObject(value)) return value;
+    limitDepth(depth);
+    if (isPromise(value)) return Promise.resolve(value).then((settled) => this.open(settled, depth + 1));
+    return andThen(hasHook(value) ? this.runHook(value, depth) : value, (rendered) => {
+      this.#mind(rendered);
+      if (rendered !== value) return this.open(rendered, depth + 1);
+      if (!hasToJson(value)) return unwrap(value);
+      const result = value.toJSON('');
+      if (!isObject(result)) return result;
+      const restored = this.#withChildren(value, result, depth);
+      return isFinal(result, value) ? restored : this.open(restored, depth + 1);
+    });
+  }
+
+  /** What an object made of itself, with the hooks of the children that it flattened put back in. */
+  #withChildren(parent: object, flat: object, depth: number): object {
+    // An object with a hook or a `toJSON` of its own is no flattened data: its turn comes next.
+    const isData = isFlat(flat) || isFinal(flat, parent);
+    if (flat === parent || !isData || !reachesHook(parent, flat)) return flat;
+    this.#mind(flat);
+    return restoreChildren(parent, flat, this, depth);
+  }
+
   #hooked(value: Renderer, depth: number): MaybePromise<unknown> {
-    return andThen(this.runHook(value), (result) =>
+    return andThen(this.runHook(value, depth), (result) =>
       result === value ? this.#serialise(value, depth) : this.walk(result, depth + 1),
     );
   }
@@ -115,7 +114,7 @@ export class RendererWalk {
     this.#ancestors ??= [];
     this.#ancestors.length = depth - UNCHECKED_DEPTH - 1;
     if (this.#ancestors.includes(value)) throw new TypeError('The payload has a cycle: an object contains itself.');
-    if (depth > DEEPEST) throw new TypeError(`The payload has a cycle, or is nested deeper than ${DEEPEST} levels.`);
+    limitDepth(depth);
     this.#ancestors.push(value);
   }
 
@@ -124,9 +123,8 @@ export class RendererWalk {
     if (typeof toJSON !== 'function') return this.#contents(value, depth);
     const result = toJSON.call(value, '');
     if (!isObject(result)) return this.walk(result, depth);
-    // The object itself, or a copy with its methods, is the final form: its fields are sent and nothing runs again.
-    const isSelf = (result as Hooked).toJSON === toJSON || (hasHook(result) && result.render === value.render);
-    return isSelf ? this.#fields({ ...result }, depth) : this.walk(result, depth + 1);
+    const restored = this.#withChildren(value, result, depth);
+    return isFinal(result, value) ? this.#fields({ ...restored }, depth) : this.walk(restored, depth + 1);
   }
 
   #contents(value: object, depth: number): MaybePromise<unknown> {
@@ -163,6 +161,7 @@ export class RendererWalk {
       if (typeof field === 'string' || typeof field === 'number' || typeof field === 'boolean') continue;
       // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
+      if (isInternalKey(key)) warnOfSpreadModel();
       const walked = this.walk(field, depth + 1);
       // A getter may give a new object each time, and the one to send is the one whose hooks have run.
       if (walked === field && fields[key] === field) continue;

@@ -1,13 +1,15 @@
 import type { RequestContext } from '../context.js';
 import { ErrResponse } from '../errors/err-response.js';
 import { andThen, isPromise, type MaybePromise } from '../maybe-promise.js';
+import { Broadcast } from '../streams/broadcast.js';
 import { streamReply } from '../streams/stream-reply.js';
 import type { Reply } from '../transport/transport.js';
 import { bytesReply, emptyReply } from './body-reply.js';
 import { encode } from './encode.js';
 import { errorReply } from './error-reply.js';
 import { blobReply, rawHeaders, responseReply } from './raw-reply.js';
-import { hasHook, isObject, RendererWalk } from './renderer-walk.js';
+import { hasHook, isObject } from './renderer.js';
+import { RendererWalk } from './renderer-walk.js';
 import { Prepared, pass, Redirect } from './results.js';
 
 const MOST_REPLACEMENTS = 100;
@@ -22,6 +24,7 @@ function specialReply(value: object, ctx: RequestContext): MaybePromise<Reply> |
     const status = value.status ?? (ctx.method === 'GET' || ctx.method === 'HEAD' ? 307 : 303);
     return emptyReply(status, { location: value.location });
   }
+  if (value instanceof Broadcast) throw new TypeError('A channel is no payload. Return channel.subscribe(ctx).');
   if (value instanceof Blob) return blobReply(value, ctx);
   // By its tag, because naming the class loads Node's whole fetch client, and servers swap the class for their own.
   if ((value as Record<symbol, unknown>)[Symbol.toStringTag] === 'Response')

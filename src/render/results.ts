@@ -1,3 +1,4 @@
+import { isPromise } from '../maybe-promise.js';
 import type { Reply } from '../transport/transport.js';
 
 /**
@@ -31,6 +32,8 @@ export class Redirect {
  * handler(() => redirect('/articles/1'));
  */
 export function redirect(url: string | URL, status?: 300 | 301 | 302 | 303 | 307 | 308): Redirect {
+  if (url === undefined || url === null) throw new TypeError(`redirect takes a URL, not ${url}.`);
+  if (isPromise(url)) throw new TypeError('redirect takes a URL, not a promise. Await it first.');
   if (status !== undefined && ![300, 301, 302, 303, 307, 308].includes(status)) {
     throw new RangeError(`A redirect's status is 300 to 303, 307 or 308, not ${status}.`);
   }

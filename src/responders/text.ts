@@ -1,4 +1,5 @@
 import type { RequestContext } from '../context.js';
+import { isMongooseDump } from '../render/model-internals.js';
 import { decline, type Responder } from '../render/responder.js';
 
 function hasOwnText(subject: object): boolean {
@@ -12,5 +13,8 @@ export const textResponder: Responder = (value, ctx) => {
   if (typeof value !== 'object') return value === undefined ? decline : String(value);
   // Only the last subject counts: the text of an object that a hook replaced could show what the hook hides.
   const subject = (ctx as RequestContext).subjects?.[0];
-  return value !== null && subject && hasOwnText(subject) ? String(subject) : decline;
+  if (value === null || !subject || !hasOwnText(subject)) return decline;
+  const text = String(subject);
+  // A Sequelize or Bookshelf model has a text such as `[object Model]`, which holds none of its data.
+  return isMongooseDump(subject, text) || /^\[object [^\]]+\]$/i.test(text) ? decline : text;
 };

@@ -1,7 +1,9 @@
 import { type Context, RequestContext } from '../context.js';
 import { callable, checkOptions, wholeNumber } from '../option-rules.js';
+import { Pending } from '../render/flattened/pending.js';
 import { type Renderer, RendererWalk } from '../render/renderer-walk.js';
 import { writeJson } from '../responders/json.js';
+import type { Carried } from './carried.js';
 import type { Entry } from './entry.js';
 import { eventNameRule, StreamEvent } from './event.js';
 import { FanOut } from './fan-out.js';
@@ -29,7 +31,9 @@ export type Deliver = (entry: Entry) => boolean;
 
 /** A value that is encoded once for everyone cannot have hooks, which depend on who is asking. */
 class HooklessWalk extends RendererWalk {
-  override runHook(value: Renderer): never {
+  override runHook(value: Renderer, depth?: number): unknown {
+    // This only stands in for a flattened child. The child's own hook comes here next, and is refused by its name.
+    if (value instanceof Pending) return super.runHook(value, depth);
     throw new TypeError(
       `A published value cannot have Renderer hooks, and ${value.constructor?.name ?? 'this one'} has one. ` +
         "Publish plain data, and make each subscriber's payload with subscribe(ctx, { map }).",
@@ -66,7 +70,10 @@ export class Broadcast<T = unknown> {
    * The channel's events as a stream, from now or from the request's Last-Event-ID. `map` makes this subscriber's own
    * payload from a value as JSON carries it, or leaves the event out by giving undefined.
    */
-  subscribe(ctx: Context, options: { map?: (value: T, ctx: Context) => unknown } = {}): AsyncIterable<StreamEvent> {
+  subscribe(
+    ctx: Context,
+    options: { map?(value: Carried<T> & T, ctx: Context): unknown } = {},
+  ): AsyncIterable<StreamEvent> {
     if (!(ctx instanceof RequestContext)) throw new TypeError("subscribe takes a handler's context.");
     const { map } = checkOptions<{ map: MapValue }>(options, { map: callable });
     const { subscribers } = this.#fanOut;

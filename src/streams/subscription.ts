@@ -2,6 +2,7 @@ import type { RequestContext } from '../context.js';
 import { parseJson } from '../decoders/json.js';
 import type { Outlet } from '../render/outlet.js';
 import type { Sink } from '../transport/transport.js';
+import { warnOnce } from '../warn.js';
 import { type Batch, type Entry, entryFrame, markAt, RESET, sizeOf } from './entry.js';
 import { StreamEvent } from './event.js';
 import { renderItem } from './items.js';
@@ -22,6 +23,13 @@ function parseData(json: string, ctx: RequestContext): unknown {
   } catch {
     return JSON.parse(json);
   }
+}
+
+function warnOfFilter(mapped: boolean | null, { route }: RequestContext): void {
+  const message =
+    `A channel's map returned ${mapped}, which is sent as the event's data. ` +
+    'To filter, return the value to send it, and undefined to leave the event out.';
+  warnOnce(route, 'RENDERBIND_MAP_AS_FILTER', message);
 }
 
 /** One client's place in a channel. As an iterable it gives events; as SSE it can share their bytes with the others. */
@@ -173,6 +181,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
     if (entry === RESET) return new StreamEvent(null, { name });
     const value = parseData(json, this.#ctx);
     const mapped = this.#map ? await this.#map(value as never, this.#ctx) : value;
+    if (mapped !== value && (typeof mapped === 'boolean' || mapped === null)) warnOfFilter(mapped, this.#ctx);
     if (mapped instanceof StreamEvent)
       return new StreamEvent(mapped.data, { ...mapped, name: mapped.name ?? name, id });
     return mapped === undefined ? undefined : new StreamEvent(mapped, { name, id });

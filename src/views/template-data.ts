@@ -1,4 +1,4 @@
-import { hasHook, isObject } from '../render/renderer-walk.js';
+import { hasHook, isObject } from '../render/renderer.js';
 import { warnOnce } from '../warn.js';
 
 /**
