@@ -145,3 +145,14 @@ it.each(['Sequelize', 'Mongoose'])("runs the children's hooks under a %s parent'
   team.render = async () => ({ ...(team.toObject?.() ?? team.get({ plain: true })), size: 2 });
   expect((await answer(team)).json()).toEqual({ ...SHOWN, size: 2 });
 });
+
+it('runs the hooks of MikroORM entities that refer back to their parent', async () => {
+  const team = ORMS.MikroORM(DATA, hide, (fields) => fields);
+  for (const user of [team.lead.unwrap(), ...team.members]) user.team = team;
+  for (const value of [team, team.lead, team.members, team.members[0]]) {
+    const { status, text } = await answer(value);
+    expect(status).toBe(200);
+    expect(text).toMatch(/ada|bo/);
+    expect(text).not.toContain('secret');
+  }
+});

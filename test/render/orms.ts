@@ -91,17 +91,18 @@ function withMikroOrm({ lead, members, ...fields }, hook, change) {
   const [id, string] = [{ type: 'number', primary: true }, { type: 'string' }];
   const one = { kind: 'm:1', entity: () => User, nullable: true };
   const many = { kind: 'm:n', entity: () => User };
+  const team = { ...one, entity: () => Team };
   const entities = [
-    new EntitySchema({ class: User, properties: { id, name: string, password: string, boss: one } }),
+    new EntitySchema({ class: User, properties: { id, name: string, password: string, boss: one, team } }),
     new EntitySchema({ class: Team, properties: { id, title: string, lead: { ...one, ref: true }, members: many } }),
   ];
   MikroORM.initSync({ driver: NoDriver, dbName: 'none', entities, connect: false, allowGlobalContext: true });
   equip(User, Team, hook, change);
   const user = ({ boss, ...columns }) => Object.assign(new User(), columns, boss && { boss: user(boss) });
-  const team = Object.assign(new Team(), fields, { lead: wrap(user(lead)).toReference() });
-  team.members = new Collection(team, members.map(user));
-  team.members.populated();
-  return team;
+  const built = Object.assign(new Team(), fields, { lead: wrap(user(lead)).toReference() });
+  built.members = new Collection(built, members.map(user));
+  built.members.populated();
+  return built;
 }
 
 export const ORMS = {
