@@ -80,10 +80,29 @@ export async function isCharset(label: string): Promise<boolean> {
   return (await findCharset(label)) !== undefined;
 }
 
+const DOS_PAGES = '367|437|737|775|808|819|85[025-8]|86[0-69]|922|1046|112[459]|1133|116[1-3]';
+const WINDOWS_PAGES = '874|125[0-8]';
+const ASIAN_PAGES = '93[26]|949|950';
+/** The numbered names that iconv-lite reads. A test holds this and `ONLY_IN_NODE` against it. */
+const NUMBERED = [
+  new RegExp(`^cp(?:${DOS_PAGES}|${WINDOWS_PAGES}|${ASIAN_PAGES}|720|2[01]866|2859[1-9]|2860[013-6])$`),
+  new RegExp(`^ibm(?:${DOS_PAGES}|878|1051|1168)$`),
+  new RegExp(`^win(?:dows)?(?:${WINDOWS_PAGES})$`),
+  new RegExp(`^windows(?:${ASIAN_PAGES})$`),
+  /^latin(?:[1-9]|10)$/,
+];
+/** Names that Node's TextDecoder takes, and that no body is read in. */
+const ONLY_IN_NODE = [
+  /^(?:cs)?iso(?:2022jp|88596[ei])$/,
+  /^(?:csiso88598[ei]|visual|logical|csisolatin9|suneugreek|koi8?|dos874|xmacukrainian|cseucpkdfmtjapanese)$/,
+  /^(?:x?unicode20utf8|unicodef(?:ffe|eff)|csunicode|iso10646ucs2|xuserdefined)$/,
+];
+
 /** The check for set-up, which cannot wait for iconv-lite: it goes by the names that Node knows, and code pages. */
 export function isKnownCharset(label: string): boolean {
+  const isIn = (names: readonly RegExp[]): boolean => names.some((name) => name.test(simplify(label)));
   try {
-    return /^(?:cp|ibm|win(?:dows)?|latin)\d+$/.test(simplify(label)) || Boolean(new TextDecoder(label));
+    return isIn(NUMBERED) || (!isIn(ONLY_IN_NODE) && Boolean(new TextDecoder(label)));
   } catch {
     return false;
   }

@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import { ErrResponse, quote } from '../errors/err-response.js';
 import { lazy } from '../maybe-promise.js';
+import { BoundaryPadding } from './boundary-padding.js';
 import type { RawHeaders } from './part-head.js';
 import { Preamble } from './preamble.js';
 
@@ -75,6 +76,7 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
   };
 
   const preamble = new Preamble(boundary);
+  const padding = new BoundaryPadding(boundary);
   let parts = 0;
   let headers: RawHeaders = {};
   let allRead = Promise.resolve();
@@ -99,7 +101,7 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
     await new Promise<void>((resolve) => {
       wake = resolve;
       if (failure) resolve();
-      else parser.write(bytes, () => resolve());
+      else parser.write(padding.strip(bytes), () => resolve());
     });
     // busboy waits only for the part that is open, so small parts would pile up behind a slow one.
     await earlierRead;
@@ -117,7 +119,9 @@ export async function splitParts(chunks: AsyncIterable<Buffer>, boundary: string
       );
     }
     if (parser._fileStream || matches !== parts + 1) throw strayBoundary();
-    if (preamble.holdsPart) throw malformed(`its first part does not begin with the line ${quote(`--${boundary}`)}`);
+    // A form without fields is its closing boundary alone. Text before that is content whose boundary never came.
+    if (preamble.holdsPart || (parts === 0 && preamble.holdsText))
+      throw malformed(`its first part does not begin with the line ${quote(`--${boundary}`)}`);
   };
 
   try {

@@ -1,5 +1,6 @@
 import { Controller } from 'renderbind';
 import { expect, it } from 'vitest';
+import { isCharset, isKnownCharset } from '../../src/content-type/charset.js';
 import { echo, join, outcome } from '../support/multipart.js';
 import { serve } from '../support/serve.js';
 
@@ -110,4 +111,22 @@ it.each([
 
 it('reads a body without a type as defaultRequest', async () => {
   expect(outcome(await api.post('/untyped', '', '[7]'))).toEqual({ got: [7] });
+});
+
+it.each([
+  ...'iso-2022-jp csISO2022JP cp65001 cp1200 cp037 ibm500 windows-1200 win932 latin11 koi8 dos-874'.split(' '),
+  ...'x-unicode20utf8 unicode20utf8 csiso88596e iso-8859-6-i sun_eu_greek csiso88598i visual logical'.split(' '),
+  ...'csisolatin9 x-mac-ukrainian cseucpkdfmtjapanese unicodefffe unicodefeff csunicode iso-10646-ucs-2'.split(' '),
+])('refuses the fallbackCharset %s at set-up, since no body can be read in it', async (fallbackCharset) => {
+  expect(await isCharset(fallbackCharset)).toBe(false);
+  expect(() => new Controller({ fallbackCharset })).toThrow('fallbackCharset');
+});
+
+it('takes at set-up exactly the code pages that it can read', async () => {
+  const numbers = [0, 20_000, 28_000].flatMap((start) => Array.from({ length: 2000 }, (_, index) => start + index));
+  const labels = ['cp', 'ibm', 'win', 'windows-', 'latin'].flatMap((prefix) => numbers.map((each) => prefix + each));
+  const readable = [];
+  for (const label of labels) if (await isCharset(label)) readable.push(label);
+  expect(readable).toContain('cp437');
+  expect(labels.filter(isKnownCharset)).toEqual(readable);
 });

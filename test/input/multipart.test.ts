@@ -1,4 +1,6 @@
+import { Readable } from 'node:stream';
 import { expect, it } from 'vitest';
+import { splitParts } from '../../src/decoders/part-splitter.js';
 import { echo, field, file, join, MiB, MULTIPART, multipart, outcome, part } from '../support/multipart.js';
 import { serve } from '../support/serve.js';
 
@@ -115,6 +117,8 @@ it('asks for a boundary where Content-Type has none', async () => {
 
 it.each([
   ['another boundary', `--other\r\n${NAMED}\r\n\r\nv\r\n--other--`, 'does not hold the boundary "cut"'],
+  ['text and only a closing boundary', 'k=v\r\n--cut--\r\n', 'does not begin with the line "--cut"'],
+  ['text after the spaces behind a boundary', `--cut\r\n${NAMED}\r\n\r\nv\r\n--cut  --`, 'malformed'],
   ['no closing boundary', `--cut\r\n${NAMED}\r\n\r\nv\r\n--cut`, 'cut short'],
   ['bare line feeds', `--cut\n${NAMED}\n\nv\n--cut--\n`, 'CRLF'],
   ['a broken header', '--cut\r\nno colon\r\n\r\nv\r\n--cut--', 'headers cannot be read'],
@@ -148,4 +152,24 @@ it.each([
 
 it('answers 422 where the file to decode was not sent', async () => {
   expect(await post(multipart(field('data', 'x')), MULTIPART, '/import')).toEqual(refusal(422, 'Expected one file'));
+});
+
+it.each(['--cut--', '\r\n--cut-- \r\n'])('reads %j as a form without fields', async (body) => {
+  expect(await post(body)).toEqual({ got: {} });
+});
+
+it('takes spaces and tabs after a boundary, wherever the chunks end', async () => {
+  const body = Buffer.from(`--cut \t\r\n${NAMED}\r\n\r\na --cut  \r\n--cut   \r\n${NAMED}\r\n\r\n b\r\n--cut-- \t\r\n`);
+  expect(await post(body)).toEqual({ got: { k: ['a --cut  ', ' b'] } });
+  for (let size = 1; size < body.length; size++) {
+    async function* chunks() {
+      for (let at = 0; at < body.length; at += size) yield body.subarray(at, at + size);
+    }
+    const values = [];
+    await splitParts(chunks(), 'cut', {
+      receive() {},
+      read: async (_, content) => void values.push(Buffer.concat(await Readable.from(content).toArray()).toString()),
+    });
+    expect(values).toEqual(['a --cut  ', ' b']);
+  }
 });
