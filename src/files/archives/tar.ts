@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { appendFile, close, open } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -15,6 +16,7 @@ import { FsError } from '../fs-error.js';
 import { fileInfo, folderInfo } from '../paths.js';
 import { ArchiveBytes, type ArchiveSource } from './archive-bytes.js';
 import { ArchiveIndex } from './archive-index.js';
+import { nameBytes, nameText } from './tar-names.js';
 
 const BLOCK = 512;
 const UNPACKED_CHUNK = 2 ** 18;
@@ -22,7 +24,7 @@ const loadTarStream = lazy(
   async () => (await import('tar-stream').catch(missingPeer('tar-stream', 'Reading a tar'))).default,
 );
 
-type Header = TarHeader & { byteOffset: number; pax?: object | null };
+type Header = TarHeader & { byteOffset: number; pax?: Record<string, string> | null };
 
 export async function isGzip(bytes: ArchiveBytes): Promise<boolean> {
   return bytes.size >= 2 && (await bytes.read(0, 2)).readUInt16BE() === 0x1f8b;
@@ -78,16 +80,34 @@ function addEntry(index: ArchiveIndex, header: Header, bytes: ArchiveBytes): voi
 
 async function indexOf(bytes: ArchiveBytes): Promise<FileSystem> {
   const index = new ArchiveIndex(bytes);
-  const extractor = (await loadTarStream()).extract({ allowUnknownFormat: true } as object);
+  const extractor = (await loadTarStream()).extract({ allowUnknownFormat: true, filenameEncoding: 'latin1' } as object);
+  const namedInUtf8 = new Map<string, boolean>();
+  const withNames = async (header: Header, start: number): Promise<Header> => {
+    const where = { pax: header.pax, start, stop: header.byteOffset };
+    const raw = await nameBytes(bytes, 'path', { text: header.name, ...where });
+    const link = await nameBytes(bytes, 'linkpath', { text: header.linkname ?? '', ...where });
+    const name = nameText(raw);
+    const path = index.pathOf(name);
+    if (header.type !== 'directory' && namedInUtf8.get(path) === !isUtf8(raw))
+      throw new FsError(
+        'EIO',
+        bytes.label,
+        `it has two entries named ${JSON.stringify(name)}, in UTF-8 and in Latin-1`,
+      );
+    namedInUtf8.set(path, isUtf8(raw));
+    return { ...header, name, linkname: nameText(link) };
+  };
   let end = 0;
-  extractor.on('entry', (given, content, next) => {
+  extractor.on('entry', async (given, content, next) => {
     const header = given as Header;
-    content.on('error', () => {}).resume();
+    const start = end;
+    content.on('error', () => {});
     // A folder may state a size, and has no content all the same.
     const size = header.type === 'directory' ? 0 : (header.size ?? 0);
     end = header.byteOffset + Math.ceil(size / BLOCK) * BLOCK;
     try {
-      addEntry(index, header, bytes);
+      addEntry(index, await withNames(header, start), bytes);
+      content.resume();
       if (size === 0) next();
       else content.once('end', () => next());
     } catch (error) {
