@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { embedded } from 'renderbind/embedded';
-import { readText, zip } from 'renderbind/files';
+import { readBytes, readText, walk, zip } from 'renderbind/files';
 import { expect, it } from 'vitest';
-import { contents } from './workspace.js';
+import { contents, workspace } from './workspace.js';
 
 // What version 1 wrote. Users have these in their builds, so they are never regenerated.
 const MODULE = {
@@ -39,4 +40,28 @@ it.each([0, 1])('refuses the changed data of file %i in a module', async (index)
   await expect(readText(embedded({ ...MODULE, files: [file] }), file[0])).rejects.toThrow(
     'the embedded file is damaged',
   );
+});
+
+// Whole files that the command of version 1 wrote: a module, and a program with a zip appended.
+const written = (name) => readFileSync(new URL(`version-1/${name}`, import.meta.url));
+
+it.each([
+  ['module', async () => (await import(workspace({ 'site.js': written('module.txt') }).at('site.js'))).default],
+  ['program', () => zip(workspace({ program: written('program.bin') }).at('program'))],
+])('opens all of a %s that the command of version 1 wrote', async (_, open) => {
+  const fs = await open();
+  const found = {};
+  for await (const { path, mode, isDirectory } of walk(fs))
+    found[path] = isDirectory ? 'folder' : [mode, await readBytes(fs, path)];
+  await fs.close();
+  expect(found).toEqual({
+    'a.txt': [0o644, Buffer.from('alpha')],
+    'bytes.bin': [0o644, Buffer.from(Array.from({ length: 256 }, (_, byte) => byte))],
+    d: 'folder',
+    'd/b.sh': [0o755, Buffer.from('beta '.repeat(20))],
+    'd/deep': 'folder',
+    'd/deep/地図 1.txt': [0o644, Buffer.from('Ærø')],
+    empty: 'folder',
+    'nothing.txt': [0o644, Buffer.alloc(0)],
+  });
 });
