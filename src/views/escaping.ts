@@ -2,7 +2,7 @@ import type { Context, Liquid, Template, Value } from 'liquidjs';
 import { lazy } from '../maybe-promise.js';
 import { missingPeer } from '../optional-peer.js';
 import { Html } from '../render/html.js';
-import { asHtml } from './markdown.js';
+import { asHtml, LINE_END } from './markdown.js';
 
 type Library = typeof import('liquidjs');
 
@@ -80,10 +80,9 @@ export function escapeOnce(engine: Liquid, loaded: LoadedLiquid, escapeText: (te
         .split(/(&#?\w+;)/)
         .map((part, index) => (index % 2 ? part : escapeText(part)))
         .join(''),
+    // An escaped line end stays escaped, or it would be an empty line to Markdown once `strip_html` took the tags.
     newline_to_br: (value) =>
-      (value instanceof Markup ? textOf(value).split(/\r?\n/) : textOf(value).split(/\r?\n/).map(escapeText)).join(
-        '<br />\n',
-      ),
+      (value instanceof Markup ? value.source : escapeText(textOf(value))).replace(LINE_END, '<br />$1'),
   };
   for (const [name, filter] of Object.entries(markupFilters))
     engine.registerFilter(name, (value) => new Markup(filter(value)));

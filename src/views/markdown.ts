@@ -12,6 +12,14 @@ export function escapeMarkdown(text: string): string {
   return text.replace(MEANINGFUL, (character) => `&#${String(character.charCodeAt(0)).padStart(7, '0')};`);
 }
 
+/** A line end in markup, whether an author wrote it or `escapeMarkdown` did. */
+export const LINE_END: RegExp = /(?:\r|&#0000013;)?(\n|&#0000010;)/g;
+
+/** Markdown leaves HTML alone only up to an empty line, so rendered HTML that goes into more Markdown must have none. */
+export function withoutEmptyLines(markup: string): string {
+  return markup.replace(/\r|\n(?=[ \t]*[\r\n])/g, escapeMarkdown);
+}
+
 function restore(source: string, escapeAgain: (text: string) => string): string {
   return source.replace(REFERENCE, (_, code) => escapeAgain(String.fromCharCode(Number(code))));
 }

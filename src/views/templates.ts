@@ -6,7 +6,7 @@ import type { Fields } from '../records.js';
 import { loadLiquid } from './escaping.js';
 import { splitFrontMatter } from './front-matter.js';
 import { type EngineOptions, engineFor, findTemplate } from './liquid.js';
-import { loadMarkdown } from './markdown.js';
+import { loadMarkdown, withoutEmptyLines } from './markdown.js';
 
 const isMarkdown = (path: string): boolean => path.endsWith('.md');
 
@@ -72,10 +72,11 @@ export class Templates {
   async render(path: string, data: object): Promise<string> {
     const [{ variables, layers }, { Markup }] = await Promise.all([this.#compiled(path), loadLiquid()]);
     let content: string | undefined;
-    for (const layer of layers) {
+    for (const [index, layer] of layers.entries()) {
       const scope = { ...variables, ...data, ...(content === undefined ? {} : { content: new Markup(content) }) };
       const text: string = await layer.engine.render(layer.templates, scope);
       content = isMarkdown(layer.path) ? (await loadMarkdown()).render(text) : text;
+      if (isMarkdown(layer.path) && isMarkdown(layers[index + 1]?.path ?? '')) content = withoutEmptyLines(content);
     }
     return content ?? '';
   }
