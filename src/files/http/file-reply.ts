@@ -49,11 +49,39 @@ function wantedRange(transport: Transport, file: Representation): { start: numbe
   return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
 }
 
+/** A file that is always changing, as a log is, goes out after this many fresh starts. */
+const MOST_RESTARTS = 2;
+
+class Replaced extends Error {
+  readonly successor: Representation;
+
+  constructor(successor: Representation) {
+    super('The file changed before it was opened.');
+    this.successor = successor;
+  }
+}
+
+/** A store opens a file after its version was checked. So it is asked again once the read has begun, before any byte is sent. */
+async function* ofVersion(file: Representation, chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  const check = async (): Promise<void> => {
+    const successor = await file.successor?.();
+    if (successor) throw new Replaced({ ...successor, ...(file.encoding && { encoding: file.encoding }) });
+  };
+  let isChecked = false;
+  for await (const chunk of chunks) {
+    if (!isChecked) await check();
+    isChecked = true;
+    yield chunk;
+  }
+  if (!isChecked) await check();
+}
+
 /** Answers with a file, by the request's validators and range. `headers` has its type and its caching, and is added to. */
 export function fileReply(
   ctx: RequestContext,
   file: Representation,
   headers: Reply['headers'],
+  restarts = 0,
 ): MaybePromise<Prepared> {
   const { transport, exchange } = ctx;
   const { content } = file;
@@ -78,5 +106,15 @@ export function fileReply(
     return new Prepared(bytesReply(status, headers, range ? content.subarray(range.start, range.end + 1) : content));
   headers['content-length'] = String(range ? range.end - range.start + 1 : file.size);
   if (transport.method === 'HEAD') return new Prepared({ status, headers, body: undefined });
-  return streamedBody(status, headers, content(range), ctx).then((reply) => new Prepared(reply));
+  // A part of another version would be joined to what the client already has, so that is never sent unchecked.
+  const isTied = restarts < MOST_RESTARTS || ['if-range', 'if-match'].some((name) => transport.header(name));
+  return streamedBody(status, headers, isTied ? ofVersion(file, content(range)) : content(range), ctx).then(
+    (reply) => new Prepared(reply),
+    (error) => {
+      if (!(error instanceof Replaced)) throw error;
+      if (restarts === MOST_RESTARTS) throw new ErrResponse(503, 'The file keeps changing. Ask for it again.');
+      const { 'content-range': _range, 'content-length': _length, 'last-modified': _date, ...rest } = headers;
+      return fileReply(ctx, error.successor, rest, restarts + 1);
+    },
+  );
 }

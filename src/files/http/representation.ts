@@ -2,6 +2,7 @@ import { extname } from 'node:path/posix';
 import { contentType } from 'mime-types';
 import { ContentType } from '../../content-type/content-type.js';
 import type { ByteRange, FileInfo, FileSystem } from '../file-system.js';
+import { ifUnreachable } from '../fs-error.js';
 import { versionOf } from '../reading.js';
 
 /** Archives and embedded modules that are built to be the same every time give their files a date before this. */
@@ -15,6 +16,8 @@ export interface Representation {
   readonly lastModified: string | undefined;
   readonly encoding?: string;
   readonly content: Buffer | ((range?: ByteRange) => AsyncIterable<Uint8Array>);
+  /** For content that is read from its store: the file as it is now, if that is another version. */
+  readonly successor?: () => Promise<Representation | undefined>;
 }
 
 export function typeOf(name: string): string {
@@ -28,5 +31,9 @@ export function streamed(fs: FileSystem, info: FileInfo): Representation {
     etag: `"${versionOf(info).replace(/^W\/|[^!#-~]|,/g, '')}"`,
     lastModified: info.modified.getTime() > EARLIEST_REAL_DATE ? info.modified.toUTCString() : undefined,
     content: (range) => fs.read(info.path, range),
+    async successor() {
+      const now = await fs.stat(info.path).catch(ifUnreachable);
+      return now && !now.isDirectory && versionOf(now) !== versionOf(info) ? streamed(fs, now) : undefined;
+    },
   };
 }

@@ -10,6 +10,7 @@ import type { FileInfo, FileSystem } from '../file-system.js';
 import { ifUnreachable } from '../fs-error.js';
 import { join, nameOf } from '../paths.js';
 import { Recent } from '../recent.js';
+import { namesOtherContent } from './asset-hash.js';
 import { fileReply } from './file-reply.js';
 import { listing } from './listing.js';
 import { belowPrefix, filePathOf, prefixRule } from './request-path.js';
@@ -59,8 +60,12 @@ const acceptedEncodings = memoize((header) => {
   return ranked.slice(0, ranked.includes('identity') ? ranked.indexOf('identity') : undefined) as Encoding[];
 });
 
-function send(ctx: RequestContext, file: ServedFile, cacheControl: string): unknown {
+function send(ctx: RequestContext, file: ServedFile, caching: string): unknown {
   const { transport } = ctx;
+  const { content } = file.plain;
+  // During a deploy, a page from another server may name bytes that this one does not have. Caches must not keep these.
+  const isOther = caching !== 'no-cache' && typeof content !== 'function' && namesOtherContent(ctx.search, content);
+  const cacheControl = isOther ? 'no-cache' : caching;
   const headers: Reply['headers'] = { 'content-type': file.type };
   if (transport.getHeader('cache-control') === undefined) {
     // `public` would let a shared cache give everyone a file that this client had to sign in for.
@@ -87,32 +92,36 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
   const { prefix = '', index = 'index.html', spa, immutable, maxAge = immutable ? YEAR : undefined, dev } = checked;
   const cacheControl =
     dev || maxAge === undefined ? 'no-cache' : `public, max-age=${maxAge}${immutable ? ', immutable' : ''}`;
-  const kept = new Recent<{ file: ServedFile; until: number }>(MEMORY);
+  const kept = new Recent<{ file: ServedFile; until: number; query: string }>(MEMORY);
   const looking = new Map<string, Promise<ServedFile | FileInfo | undefined>>();
 
-  async function look(path: string): Promise<ServedFile | FileInfo | undefined> {
+  async function look(path: string, query: string): Promise<ServedFile | FileInfo | undefined> {
     const until = performance.now() + TRUSTED_MS;
     const info = await fs.stat(path).catch(ifUnreachable);
     const file =
       info && !info.isDirectory ? await ServedFile.of(fs, info, kept.peek(path)?.file).catch(ifUnreachable) : undefined;
     // A streamed file is not kept: its bytes are read later, and would not be those of a remembered size and ETag.
-    if (file && !dev && typeof file.plain.content !== 'function') kept.set(path, { file, until }, file.weight);
+    if (file && !dev && typeof file.plain.content !== 'function') kept.set(path, { file, until, query }, file.weight);
     else kept.delete(path);
     return info?.isDirectory ? info : file;
   }
 
-  function trusted(path: string): ServedFile | undefined {
+  /** A new query may be a new version's, under which caches would keep the old bytes. So the store is asked for it. */
+  const queryOf = (ctx: Context): string => (cacheControl === 'no-cache' ? '' : (ctx as RequestContext).search);
+
+  function trusted(path: string, query: string): ServedFile | undefined {
     const found = kept.peek(path);
-    return found && performance.now() < found.until ? found.file : undefined;
+    return found && performance.now() < found.until && (query === '' || query === found.query) ? found.file : undefined;
   }
 
   /** A file, a folder or nothing. Requests that come during a look at the store share it. */
-  function find(path: string): MaybePromise<ServedFile | FileInfo | undefined> {
-    if (dev) return look(path);
-    const found = trusted(path) ?? looking.get(path);
+  function find(path: string, query: string): MaybePromise<ServedFile | FileInfo | undefined> {
+    if (dev) return look(path, query);
+    const key = `${path}\0${query}`;
+    const found = trusted(path, query) ?? looking.get(key);
     if (found) return found;
-    const pending = look(path).finally(() => looking.delete(path));
-    looking.set(path, pending);
+    const pending = look(path, query).finally(() => looking.delete(key));
+    looking.set(key, pending);
     return pending;
   }
 
@@ -122,13 +131,13 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
 
   async function answer(ctx: RequestContext, path: string, hasSlash: boolean): Promise<unknown> {
     const fileAt = async (at: string | false | undefined): Promise<ServedFile | undefined> => {
-      const found = at && (await find(at));
+      const found = at && (await find(at, queryOf(ctx)));
       return found instanceof ServedFile ? found : undefined;
     };
     const indexPath = index && join(path, index);
     const indexFile = hasSlash && (await fileAt(indexPath));
     if (indexPath && indexFile) return send(ctx, indexFile, cachingOf(indexPath));
-    const found = await find(path);
+    const found = await find(path, queryOf(ctx));
     if (found instanceof ServedFile) return hasSlash ? pass : send(ctx, found, cachingOf(path));
     if (found && hasSlash && checked.listing) return listing(fs, path);
     // The path has no empty step and no backslash, so it cannot be read as another site.
@@ -144,7 +153,7 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
     const path = rest !== undefined && pathOf(rest);
     if (rest === undefined || path === false) return pass;
     const hasSlash = rest.endsWith('/');
-    const file = hasSlash ? undefined : trusted(path);
+    const file = hasSlash ? undefined : trusted(path, queryOf(ctx));
     return file ? send(ctx as RequestContext, file, cachingOf(path)) : answer(ctx as RequestContext, path, hasSlash);
   };
 }
