@@ -22,7 +22,7 @@ Packs a folder. The same input gives the same bytes.
   --append PROGRAM   Appends a zip to a program, in place of one that was appended before.
   --include GLOB     Only these files or folders. May be repeated. Dotfiles are left out unless named here.
   --exclude GLOB     Not these. Without a slash, it matches a name at any depth. May be repeated.
-  --list FILE        Names or globs to include, one a line. Lines that start with # are skipped.
+  --list FILE        Names or globs to include, one a line. Lines that start with # are skipped, and !GLOB excludes.
   --platform [NAME]  Leaves out name_windows.ext and the like, except for this system or the one named.
   --no-compress      Stores the files as they are.
   --check            Writes nothing, and exits with 1 if the output is stale.

@@ -1,6 +1,15 @@
 import type { FileInfo, FileSystem } from '../files/file-system.js';
 import { ancestorsOf, parentOf } from '../files/paths.js';
-import { excluderFor, type Matcher, matcherFor } from '../files/patterns.js';
+import {
+  excluderFor,
+  falseException,
+  hasDotName,
+  isNegated,
+  type Matcher,
+  matcherFor,
+  splitNegated,
+} from '../files/patterns.js';
+import { exists } from '../files/reading.js';
 import { descend } from '../files/walk.js';
 
 /** The names that a file may end in, before its extension, to be for one system only. */
@@ -14,8 +23,6 @@ export interface Choice {
   /** The command's own output, where that lies in the folder. */
   readonly own: readonly string[];
 }
-
-const hasDotName = (path: string): boolean => /(?:^|\/)\./.test(path);
 
 /** Matchers that remember whether they ever matched. */
 interface Tracked {
@@ -34,8 +41,19 @@ async function tracked(patterns: readonly string[], make: (pattern: string) => P
   return { matches, unused };
 }
 
+/** Moves the `!` patterns to those to exclude. A list that a program made may also hold a real name with a `!`. */
+async function withoutNegated(fs: FileSystem, choice: Choice): Promise<Choice> {
+  const mistake = falseException(choice.exclude);
+  if (mistake) throw new Error(mistake);
+  const asName = async (pattern: string): Promise<string> =>
+    isNegated(pattern) && (await exists(fs, pattern).catch(() => false)) ? `./${pattern}` : pattern;
+  const { wanted, unwanted } = splitNegated(await Promise.all(choice.include.map(asName)));
+  return { ...choice, include: wanted, exclude: [...choice.exclude, ...unwanted] };
+}
+
 /** The files and the empty folders to embed, in an order that depends on nothing but their paths. */
-export async function select(fs: FileSystem, { include, exclude, platform, own }: Choice): Promise<FileInfo[]> {
+export async function select(fs: FileSystem, choice: Choice): Promise<FileInfo[]> {
+  const { include, exclude, platform, own } = await withoutNegated(fs, choice);
   const included = await tracked(include, (pattern) => matcherFor(pattern, false));
   const excluded = await tracked(exclude, excluderFor);
   /** A dotfile has to be named itself. Naming a folder brings only what in it is not hidden. */

@@ -5,11 +5,11 @@ import type { FileInfo, FileSystem } from './file-system.js';
 import { forwarding } from './forwarding.js';
 import { FsError, ifAbsent } from './fs-error.js';
 import { ancestorsOf, join, normalise, relativeTo } from './paths.js';
-import { excluderFor, matcherFor, type Pattern } from './patterns.js';
+import { excluderFor, falseException, matcherFor, type Pattern, splitNegated } from './patterns.js';
 import { walk } from './walk.js';
 
 interface FilterOptions {
-  /** Only these files show, or those in these folders. Folders themselves always do. */
+  /** Only these files show, or those in these folders. Folders themselves always do. A `!` pattern excludes. */
   include?: Pattern | readonly Pattern[];
   /** These files and folders never show. A glob without a slash matches a name at any depth. */
   exclude?: Pattern | readonly Pattern[];
@@ -44,10 +44,14 @@ export function filter(fs: FileSystem, options: FilterOptions): FileSystem {
       'RENDERBIND_JOINED_PATTERNS',
       `filter takes '${joined}' for one pattern. To exclude several, write a list, such as ['*.map', 'drafts'].`,
     );
+  const mistake = falseException(exclude);
+  if (mistake) warnOnce(fs, 'RENDERBIND_NEGATED_EXCLUDE', `In filter, ${mistake}`);
+  const { wanted, unwanted } = splitNegated(include ?? []);
+  const takesAll = !include || (wanted.length === 0 && unwanted.length > 0);
   const matchers = lazy(() =>
     Promise.all([
-      Promise.all(include?.map((pattern) => matcherFor(pattern, true)) ?? []),
-      Promise.all(exclude.map(excluderFor)),
+      Promise.all(wanted.map((pattern) => matcherFor(pattern, true))),
+      Promise.all([...exclude, ...unwanted].map(excluderFor)),
     ]),
   );
   const shows = async (path: string, isDirectory: boolean): Promise<boolean> =>
@@ -55,7 +59,7 @@ export function filter(fs: FileSystem, options: FilterOptions): FileSystem {
       const steps = [...ancestorsOf(path), path];
       if (path === '') return true;
       if (excluded.some((matches) => steps.some(matches))) return false;
-      return isDirectory || !include || included.some((matches) => steps.some(matches));
+      return isDirectory || takesAll || included.some((matches) => steps.some(matches));
     });
   const requireShown = async (path: string, isDirectory: boolean): Promise<void> => {
     if (!(await shows(path, isDirectory))) throw new FsError('EACCES', path, 'the filter leaves it out');

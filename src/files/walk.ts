@@ -1,7 +1,7 @@
 import type { FileInfo, FileSystem, OnSkip } from './file-system.js';
 import { ifAbsent } from './fs-error.js';
-import { normalise } from './paths.js';
-import { isGlob, matcherFor } from './patterns.js';
+import { ancestorsOf, normalise } from './paths.js';
+import { hasDotName, isGlob, isNegated, matcherFor } from './patterns.js';
 
 export async function* descend(
   fs: FileSystem,
@@ -32,7 +32,10 @@ export function walk(fs: FileSystem, path = ''): AsyncIterable<FileInfo> {
  * const sheets = await glob(fs, 'assets/*.css');
  */
 export async function glob(fs: FileSystem, pattern: string | RegExp): Promise<string[]> {
-  const matches = await matcherFor(pattern, false);
+  const named = await matcherFor(isNegated(pattern) ? pattern.slice(1) : pattern, false);
+  const matches = isNegated(pattern)
+    ? (path: string): boolean => !hasDotName(path) && ![...ancestorsOf(path), path].some(named)
+    : named;
   // Only the folders that the pattern can reach are listed.
   const steps = typeof pattern === 'string' && !/^!|\{[^}]*\//.test(pattern) ? normalise(pattern).split('/') : ['**'];
   const base = steps.slice(0, steps.findIndex(isGlob)).join('/');

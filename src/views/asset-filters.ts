@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import type { FileSystem } from '../files/file-system.js';
+import { assetDigest, assetQuery } from '../files/http/asset-hash.js';
 import { urlOf } from '../files/http/request-path.js';
-import { normalise } from '../files/paths.js';
-import { isGlob } from '../files/patterns.js';
+import { ancestorsOf, normalise } from '../files/paths.js';
+import { excluderFor, isGlob, splitNegated } from '../files/patterns.js';
 import { readBytes, readText, versionOf } from '../files/reading.js';
 import { glob } from '../files/walk.js';
 import { Html, html } from '../render/html.js';
@@ -29,14 +29,12 @@ export function assetFilters(fs: FileSystem, dev: boolean): Record<string, Filte
     if (dev || known?.version !== versionOf(info)) {
       known = {
         version: versionOf(info),
-        digest: createHash('sha384')
-          .update(await readBytes(fs, info.path))
-          .digest(),
+        digest: assetDigest(await readBytes(fs, info.path)),
       };
       digests.set(info.path, known);
     }
     return {
-      url: `/${urlOf(info.path)}?v=${known.digest.toString('hex', 0, 6)}`,
+      url: `/${urlOf(info.path)}${assetQuery(known.digest)}`,
       integrity: `sha384-${known.digest.toString('base64')}`,
     };
   }
@@ -46,15 +44,19 @@ export function assetFilters(fs: FileSystem, dev: boolean): Record<string, Filte
     if (paths.length === 0) throw new Error(`No asset matches ${pattern}.`);
     return paths;
   });
+  const excluding = remembering(dev, excluderFor);
   const each =
     (tag: (path: string) => Promise<Html | string>): Filter =>
     async (patterns, ...more) => {
-      const lists = [patterns, more]
-        .flat(2)
-        .map(String)
-        .map((pattern) => (isGlob(pattern) ? matching(pattern) : [normalise(pattern)]));
-      const paths = new Set((await Promise.all(lists)).flat());
-      return new Html((await Promise.all([...paths].map(tag))).join('\n'));
+      const { wanted, unwanted } = splitNegated([patterns, more].flat(2).map(String));
+      if (wanted.length === 0 && unwanted.length > 0)
+        throw new Error(`!${unwanted[0]} only leaves assets out. Name those to take as well.`);
+      const excluded = await Promise.all(unwanted.map(excluding));
+      const lists = wanted.map((pattern) => (isGlob(pattern) ? matching(pattern) : [normalise(pattern)]));
+      const paths = [...new Set((await Promise.all(lists)).flat())].filter(
+        (path) => !excluded.some((matches) => [...ancestorsOf(path), path].some(matches)),
+      );
+      return new Html((await Promise.all(paths.map(tag))).join('\n'));
     };
 
   return {
