@@ -1,10 +1,11 @@
 import { DrivenFileSystem } from './driven-file-system.js';
-import { partName } from './driver.js';
 import type { FileInfo, FileSystem } from './file-system.js';
-import { codeOf, FsError, ifAbsent } from './fs-error.js';
+import { changedMeanwhile, codeOf, FsError, ifAbsent } from './fs-error.js';
 import { ancestorsOf, isWithin, join, normalise, parentOf, relativeTo } from './paths.js';
 import { versionOf } from './reading.js';
 import { realPathsOf } from './real-paths.js';
+import { inParallel } from './remote/flow.js';
+import { folded, isSameFile, looksAlike, mergedAmong } from './same-file.js';
 import { checkStrayOptions } from './stray-options.js';
 import { beneath } from './subdir.js';
 import { descend } from './walk.js';
@@ -12,7 +13,7 @@ import { descend } from './walk.js';
 /** Told how many of all bytes have been copied, and which file is under way. */
 export type OnProgress = (done: number, total: number, path: string) => void;
 
-const ontoItself = (path: string): FsError =>
+export const ontoItself = (path: string): FsError =>
   new FsError('EINVAL', path, 'it cannot be copied or moved onto or into itself');
 
 /** One file or tree on its way from one place to another. */
@@ -86,6 +87,14 @@ export class Transfer {
         onProgress?.(done, total, path);
       } else await target.write(to, counted(path), { mode });
     }
+    const written = entries.filter((entry) => !entry.isDirectory).map(({ path }) => this.#destination(path));
+    const merged = await mergedAmong(target, this.#to, written);
+    if (merged !== undefined)
+      throw new FsError(
+        'EEXIST',
+        merged,
+        'the target takes this name and another, as in a.txt and A.txt, for one file',
+      );
   }
 
   /** Gives what was copied. */
@@ -101,9 +110,9 @@ export class Transfer {
     if (ends && this.#from !== '' && !(await this.#target.stat(this.#to).catch(ifAbsent))?.isDirectory) {
       return ends.store.rename(ends.from, ends.to);
     }
-    const entries = await this.#entries();
-    await this.#refuseSameFiles(entries);
+    const entries = await this.#refuseSameFiles(await this.#entries(), ends !== undefined);
     await this.#copyAll(entries);
+    await inParallel(entries, (entry) => this.#requireWhole(entry));
     const inStore = (top: string, { path }: FileInfo): string => join(top, relativeTo(this.#from, path));
     const written = new Set(ends && entries.map((entry) => inStore(ends.to, entry)));
     const stays = (entry: FileInfo): boolean => entry.path === '' || (!!ends && written.has(inStore(ends.from, entry)));
@@ -120,7 +129,7 @@ export class Transfer {
     const now = await this.#source.stat(entry.path).catch(ifAbsent);
     // A link whose file has gone before it looks absent, and still has to be removed.
     if (now && !entry.isDirectory && versionOf(now) !== versionOf(entry)) {
-      throw new FsError('EIO', entry.path, 'it changed while it was copied, so it has not been removed');
+      throw changedMeanwhile(entry.path);
     }
     try {
       await this.#source.remove(entry.path).catch(ifAbsent);
@@ -131,23 +140,53 @@ export class Transfer {
     }
   }
 
-  /** Two file systems may show one store. A file that looks the same on both sides is set aside to see if it is. */
-  async #refuseSameFiles(entries: readonly FileInfo[]): Promise<void> {
-    const file = entries.find((entry) => !entry.isDirectory);
-    const twin = file && (await this.#target.stat(this.#destination(file.path)).catch(ifAbsent));
-    if (!file || !twin || versionOf(twin) !== versionOf(file) || +twin.modified !== +file.modified) return;
-    const aside = join(parentOf(file.path), partName());
-    await this.#source.rename(file.path, aside);
-    const isOther = await this.#targetLists(twin).finally(() => this.#source.rename(aside, file.path));
-    if (!isOther) throw ontoItself(twin.path);
+  async #requireWhole({ path, size, isDirectory }: FileInfo): Promise<void> {
+    if (isDirectory) return;
+    const copied = await this.#target.stat(this.#destination(path)).catch(ifAbsent);
+    // A listing of S3 gives the packed size of a gzipped object, so the source is asked again.
+    if (copied?.isDirectory === false && (copied.size === size || copied.size === (await this.#source.stat(path)).size))
+      return;
+    throw new FsError('EIO', path, 'its copy is missing or has another size, so nothing has been removed');
   }
 
-  /** By a listing, since a cache would answer `stat` from memory. */
-  async #targetLists(file: FileInfo): Promise<boolean> {
-    for await (const info of this.#target.list(parentOf(file.path))) {
-      if (info.path === file.path) return versionOf(info) === versionOf(file);
+  /** The files that are in the way, by the path of the file that is to replace each. */
+  async #inTheWay(entries: readonly FileInfo[]): Promise<Map<string, FileInfo>> {
+    const [folders, files] = [new Set<string>(), new Map<string, FileInfo>()];
+    for (const { path } of entries) {
+      if (path !== this.#from && !folders.has(parentOf(path))) continue;
+      const found = await this.#target.stat(this.#destination(path)).catch(ifAbsent);
+      if (found?.isDirectory) folders.add(path);
+      else if (found) files.set(path, found);
     }
-    return false;
+    return files;
+  }
+
+  /**
+   * Two file systems may show one store, by two protocols or from two roots. So no file that is in the way may be one
+   * that is to go. Gives the entries as they are afterwards, since the test for that can change a file's version.
+   */
+  async #refuseSameFiles(entries: readonly FileInfo[], isOneStore: boolean): Promise<FileInfo[]> {
+    const files = new Map(entries.filter((entry) => !entry.isDirectory).map((file) => [file.path, file]));
+    const tail = (path: string): string => `/${folded(relativeTo(this.#from, path))}`;
+    const byName = new Map<string, [string, FileInfo][]>();
+    for (const file of isOneStore ? [] : files.values()) {
+      const name = folded(file.name);
+      (byName.get(name) ?? byName.set(name, []).get(name))?.push([tail(file.path), file]);
+    }
+    const tested = new Map<string, FileInfo>();
+    for (const [path, twin] of await this.#inTheWay(entries)) {
+      const [own, ownTail] = [files.get(path), tail(path)];
+      if (!own) continue;
+      // Where one end lies below the other, a file lands on a namesake from further up or down.
+      const shifted = (byName.get(folded(own.name)) ?? [])
+        .filter(([other]) => other !== ownTail && (other.endsWith(ownTail) || ownTail.endsWith(other)))
+        .map(([, file]) => file);
+      for (const file of [own, ...shifted].filter((each) => looksAlike(each, twin))) {
+        if (await isSameFile(this.#source, file.path, this.#target, twin.path)) throw ontoItself(twin.path);
+        tested.set(file.path, await this.#source.stat(file.path));
+      }
+    }
+    return entries.map((entry) => tested.get(entry.path) ?? entry);
   }
 }
 

@@ -54,3 +54,6 @@ export function ifUnreachable(error: unknown): undefined {
     ? undefined
     : ifAbsent(error);
 }
+
+export const changedMeanwhile = (path: string): FsError =>
+  new FsError('EIO', path, 'it changed while it was copied, so it has not been removed');

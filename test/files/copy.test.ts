@@ -83,3 +83,34 @@ it('moves a file onto a true copy of it', async () => {
   await move(source, 'a', target, 'a');
   expect([await contentsOf(source), await contentsOf(target)]).toEqual([{}, { a: 'a' }]);
 });
+
+/** A store that takes names in any case for one. */
+function ignoringCase(fs) {
+  const method = (name) => [name, (path, ...rest) => fs[name](path.toLowerCase(), ...rest)];
+  return Object.fromEntries(['stat', 'list', 'read', 'write', 'remove', 'mkdir'].map(method));
+}
+
+it.each([[{ 'a.txt': '1', 'A.txt': '2' }], [{ 'd/a': '1', 'D/a': '2' }]])(
+  'keeps %j where the target ignores case, and moves them where it does not',
+  async (files) => {
+    const [source, target] = [memory(files), memory()];
+    expect(await codeOf(copy(source, '', ignoringCase(memory()), ''))).toBe('EEXIST');
+    expect(await codeOf(move(source, '', ignoringCase(memory()), ''))).toBe('EEXIST');
+    await move(source, '', target, '');
+    expect(await contentsOf(target)).toMatchObject(files);
+  },
+);
+
+it('refuses to move a file onto its own name in another case', async () => {
+  const fs = memory({ a: 'a' });
+  expect(await codeOf(move(fs, 'a', ignoringCase(fs), 'A'))).toBe('EINVAL');
+  expect(await contentsOf(fs)).toEqual({ a: 'a' });
+});
+
+it('removes nothing when a copy has come out short', async () => {
+  const [source, target] = [memory({ a: 'a', b: 'whole' }), memory()];
+  const write = target.write.bind(target);
+  vi.spyOn(target, 'write').mockImplementation((path) => write(path, 'w'));
+  expect(await codeOf(move(source, '', target, ''))).toBe('EIO');
+  expect(await contentsOf(source)).toEqual({ a: 'a', b: 'whole' });
+});

@@ -27,14 +27,16 @@ function clientAt(origin, retryOptions = {}) {
 const storeAt = (origin, options) => gcs({ ...options, client: clientAt(origin) });
 const keysIn = async (bucket) => (await clientAt(direct).bucket(bucket).getFiles())[0].map(({ name }) => name);
 
+const putRaw = (bucket, key, bytes, contentEncoding) =>
+  clientAt(direct).bucket(bucket).file(key).save(bytes, { resumable: false, metadata: { contentEncoding } });
+
 remoteContract(server.emptyUri);
-bucketContract(server, { storeAt, keysIn });
+bucketContract(server, { storeAt, keysIn, putRaw });
 
 describe('GCS', () => {
   async function holdingGzip(bytes) {
     const bucket = new URL(await server.emptyUri()).host;
-    const file = clientAt(direct).bucket(bucket).file('a.txt');
-    await file.save(bytes, { resumable: false, metadata: { contentEncoding: 'gzip' } });
+    await putRaw(bucket, 'a.txt', bytes, 'gzip');
     return storeAt(direct, { bucket });
   }
 
@@ -68,6 +70,20 @@ describe('GCS', () => {
     });
     const error = await failureOf(gcs({ bucket: 'busy', client: clientAt(origin, retryOptions) }).write('a', ''));
     expect([error.code, tries]).toEqual(['EIO', expected]);
+  });
+
+  it('refuses a name that the library would turn into another', async () => {
+    const fs = storeAt(direct, { bucket: 'placeholder' });
+    await fs.write('demo-test/a', 'old');
+    const name = '{{projectId}}';
+    for (const work of [
+      () => fs.write(`${name}/a`, 'new'),
+      () => all(fs.list(name)),
+      () => fs.remove(name, { recursive: true }),
+      () => fs.rename('demo-test', name),
+    ])
+      expect((await failureOf(work())).code).toBe('EINVAL');
+    expect([await keysIn('placeholder'), await readText(fs, 'demo-test/a')]).toEqual([['demo-test/a'], 'old']);
   });
 
   it('leaves the retries of a client that it was given on', async () => {

@@ -4,9 +4,10 @@ import { DrivenFileSystem } from '../driven-file-system.js';
 import { type Driver, isPartName, type Place, type Writer } from '../driver.js';
 import { type Span, within } from '../file-data.js';
 import type { FileInfo, FileSystem, OnSkip } from '../file-system.js';
-import { BadPathError, ifAbsent } from '../fs-error.js';
-import { fileInfo, folderInfo, join, normalise, parentOf } from '../paths.js';
+import { BadPathError, changedMeanwhile, ifAbsent } from '../fs-error.js';
+import { fileInfo, folderInfo, join, normalise, parentOf, relativeTo } from '../paths.js';
 import { feeding, inParallel } from './flow.js';
+import { contentOf, contentSize } from './gzipped.js';
 
 /** S3 and GCS agree on this. One byte is left for a folder's slash. */
 const LONGEST_KEY = 1023;
@@ -16,6 +17,8 @@ export interface StoredObject {
   readonly size: number;
   readonly modified: Date;
   readonly etag: string;
+  /** Its Content-Encoding. A listing of S3 does not tell. */
+  readonly encoding?: string | undefined;
 }
 
 export interface Page {
@@ -36,12 +39,13 @@ export interface PageQuery {
 export interface Bucket {
   head(key: string): Promise<StoredObject>;
   page(query: PageQuery): Promise<Page>;
+  /** The bytes as they are stored. */
   get(key: string, span: Span | undefined): AsyncIterable<Uint8Array>;
   /** All or nothing. A temporary object, if it takes one, goes in the folder `scratch`. */
   put(key: string, chunks: AsyncGenerator<Buffer, void>, type: string, scratch: string): Promise<void>;
   copy(from: Pick<StoredObject, 'key' | 'size'>, to: string): Promise<void>;
-  /** A key that is not there is no error. */
-  delete(key: string): Promise<void>;
+  /** A key that is not there is no error. With `etag`, a server that can tell refuses to delete another version. */
+  delete(key: string, etag?: string): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -68,6 +72,7 @@ class ObjectDriver implements Driver, Writer {
   readonly writer = this;
   readonly #bucket: Bucket;
   readonly #root: string;
+  readonly #objects = new WeakMap<FileInfo, StoredObject>();
 
   constructor(bucket: Bucket, root: string) {
     this.#bucket = bucket;
@@ -112,9 +117,20 @@ class ObjectDriver implements Driver, Writer {
     return found;
   }
 
+  async #fileOf(path: string, object: StoredObject): Promise<FileInfo> {
+    const { modified, etag } = object;
+    const file = fileInfo(path, { size: await contentSize(this.#bucket, object), modified, etag });
+    this.#objects.set(file, object);
+    return file;
+  }
+
+  async #objectOf(file: FileInfo): Promise<StoredObject> {
+    return this.#objects.get(file) ?? this.#bucket.head(this.#key(file.path));
+  }
+
   async find(path: string): Promise<FileInfo | undefined> {
     const object = path === '' ? undefined : await this.#bucket.head(this.#key(path)).catch(ifAbsent);
-    if (object) return fileInfo(path, { size: object.size, modified: object.modified, etag: object.etag });
+    if (object) return this.#fileOf(path, object);
     // The root is asked for too, which shows whether the bucket is there and may be read.
     return (await this.#holdsKeys(path)) || path === '' ? folderInfo(path) : undefined;
   }
@@ -124,21 +140,27 @@ class ObjectDriver implements Driver, Writer {
     // Some servers repeat a prefix on the next page.
     const seen = new Map<string, boolean>();
     for await (const { objects, prefixes } of this.#pages({ prefix, delimiter: '/' })) {
-      for (const { key, ...facts } of [...objects, ...prefixes.map((each) => ({ key: each }))]) {
+      const files = new Map<string, FileInfo>();
+      await inParallel(objects, async (object) => {
+        if (object.key !== prefix)
+          files.set(object.key, await this.#fileOf(relativeTo(this.#root, object.key), object));
+        else if (object.size > 0) onSkip?.(`${folder}/`, 'its key ends in a slash, and yet it has content');
+      });
+      for (const key of [...objects.map((object) => object.key), ...prefixes]) {
         const isFolder = key.endsWith('/');
         const name = key.slice(prefix.length, isFolder ? -1 : undefined);
         if (key === prefix || seen.get(name) === isFolder || isPartName(name)) continue;
         const path = join(folder, name);
         if (/^\.{0,2}$|[\0-\x1f]/.test(name) || seen.has(name))
           onSkip?.(`${folder}/${name}`, 'its key cannot be spelt as a path');
-        else yield !isFolder && 'size' in facts ? fileInfo(path, facts) : folderInfo(path);
+        else yield (!isFolder && files.get(key)) || folderInfo(path);
         seen.set(name, isFolder);
       }
     }
   }
 
-  read({ path }: FileInfo, span: Span | undefined): AsyncIterable<Uint8Array> {
-    return this.#bucket.get(this.#key(path), span);
+  async *read(file: FileInfo, span: Span | undefined): AsyncIterable<Uint8Array> {
+    yield* contentOf(this.#bucket, await this.#objectOf(file), file.size, span);
   }
 
   write({ path, missing }: Place, data: AsyncIterable<Uint8Array>): Promise<void> {
@@ -150,8 +172,8 @@ class ObjectDriver implements Driver, Writer {
     return this.#bucket.put(this.#prefix(path), nothing(), ContentType.Data, this.#root);
   }
 
-  copy({ path, size }: FileInfo, to: Place): Promise<void> {
-    return this.#bucket.copy({ key: this.#key(path), size }, this.#key(to.path));
+  async copy(file: FileInfo, to: Place): Promise<void> {
+    await this.#bucket.copy(await this.#objectOf(file), this.#key(to.path));
   }
 
   async remove({ path, isDirectory }: FileInfo, recursive: boolean): Promise<void> {
@@ -159,25 +181,30 @@ class ObjectDriver implements Driver, Writer {
       isDirectory && recursive
         ? (await this.#everythingIn(path)).map(({ key }) => key)
         : [isDirectory ? this.#prefix(path) : this.#key(path)];
-    await this.#delete(keys, path);
+    await inParallel(keys, (key) => this.#bucket.delete(key));
+    await this.#keepParent(path);
   }
 
   /** A bucket has no rename. Nothing is deleted until everything has been copied. */
   async rename(entry: FileInfo, to: Place): Promise<void> {
     const from = this.#key(entry.path);
-    const objects = entry.isDirectory ? await this.#everythingIn(entry.path) : [{ key: from, size: entry.size }];
+    const objects = entry.isDirectory ? await this.#everythingIn(entry.path) : [await this.#objectOf(entry)];
     await inParallel(objects, (object) =>
       this.#bucket.copy(object, this.#key(to.path) + object.key.slice(from.length)),
     );
-    await this.#delete(
-      objects.map(({ key }) => key),
-      entry.path,
-    );
+    await inParallel(objects, (object) => this.#deleteCopied(object));
+    await this.#keepParent(entry.path);
+  }
+
+  /** Some servers ignore the condition on a delete, so it looks first. */
+  async #deleteCopied({ key, etag }: StoredObject): Promise<void> {
+    const now = await this.#bucket.head(key).catch(ifAbsent);
+    if (now && now.etag !== etag) throw changedMeanwhile(relativeTo(this.#root, key));
+    await this.#bucket.delete(key, etag);
   }
 
   /** As on a disk, the folder above stays when the last thing in it goes. */
-  async #delete(keys: readonly string[], path: string): Promise<void> {
-    await inParallel(keys, (key) => this.#bucket.delete(key));
+  async #keepParent(path: string): Promise<void> {
     const parent = parentOf(path);
     if (parent !== '' && !(await this.#holdsKeys(parent))) await this.makeFolder({ path: parent });
   }

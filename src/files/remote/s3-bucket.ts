@@ -3,6 +3,7 @@ import type { S3Client, S3ClientConfig } from '@aws-sdk/client-s3';
 import { lazy } from '../../maybe-promise.js';
 import { missingPeer } from '../../optional-peer.js';
 import type { Span } from '../file-data.js';
+import { changedMeanwhile } from '../fs-error.js';
 import { codeOfStatus, Faults } from './faults.js';
 import { arriving, feeding, SLICE, whileMoving } from './flow.js';
 import {
@@ -137,9 +138,9 @@ export class S3Bucket implements Bucket {
   }
 
   async head(Key: string): Promise<StoredObject> {
-    type Head = ObjectFacts & { ContentLength?: number };
+    type Head = ObjectFacts & { ContentLength?: number; ContentEncoding?: string };
     const head = await this.#send<Head>(Key, (sdk, Bucket) => new sdk.HeadObjectCommand({ Bucket, Key }));
-    return objectOf(Key, head.ContentLength, head);
+    return { ...objectOf(Key, head.ContentLength, head), encoding: head.ContentEncoding };
   }
 
   async page({ prefix, delimiter, limit, token }: PageQuery): Promise<Page> {
@@ -169,11 +170,19 @@ export class S3Bucket implements Bucket {
   }
 
   async put(Key: string, chunks: AsyncGenerator<Buffer, void>, ContentType: string): Promise<void> {
+    await this.#upload(chunks, { Key, ContentType });
+  }
+
+  async #upload(
+    chunks: AsyncGenerator<Buffer, void>,
+    object: { Key: string; ContentType: string; ContentEncoding?: string | undefined },
+  ): Promise<void> {
+    const { Key } = object;
     const [sdk, { Upload }] = await Promise.all([loadSdk(), loadUpload()]);
     const client = this.#client(sdk);
     const upload = new Upload({
       client: Object.create(client, { send: { value: (command: Command) => this.#timed(client, command) } }),
-      params: { Bucket: this.#name, Key, ContentType, Body: Readable.from(chunks, { objectMode: false }) },
+      params: { Bucket: this.#name, ...object, Body: Readable.from(chunks, { objectMode: false }) },
       partSize: PART_SIZE,
       queueSize: PARTS_AT_ONCE,
       // Its own clean-up hides the first error where it fails.
@@ -191,14 +200,25 @@ export class S3Bucket implements Bucket {
   }
 
   async copy({ key, size }: Pick<StoredObject, 'key' | 'size'>, Key: string): Promise<void> {
-    if (size > LARGEST_COPY)
-      return feeding(this.get(key, undefined), (chunks) => this.put(Key, chunks, typeForKey(Key)));
+    if (size > LARGEST_COPY) {
+      const object = { Key, ContentType: typeForKey(Key), ContentEncoding: (await this.head(key)).encoding };
+      return feeding(this.get(key, undefined), (chunks) => this.#upload(chunks, object));
+    }
     const CopySource = `${this.#name}/${key.split('/').map(encodeURIComponent).join('/')}`;
     await this.#send(key, (sdk, Bucket) => new sdk.CopyObjectCommand({ Bucket, Key, CopySource }), timeToCopy(size));
   }
 
-  async delete(Key: string): Promise<void> {
-    await this.#send(Key, (sdk, Bucket) => new sdk.DeleteObjectCommand({ Bucket, Key }));
+  async delete(Key: string, etag?: string): Promise<void> {
+    const sdk = await loadSdk();
+    const command = new sdk.DeleteObjectCommand({ Bucket: this.#name, Key, IfMatch: etag ? `"${etag}"` : undefined });
+    try {
+      await this.#timed(this.#client(sdk), command as Command);
+    } catch (error) {
+      const status = etag && statusOf(error);
+      // Not every server takes the condition.
+      if (status === 400 || status === 501) return this.delete(Key);
+      if (status !== 404) throw status === 412 ? changedMeanwhile(Key) : this.#faults.of(error, Key);
+    }
   }
 
   async close(): Promise<void> {

@@ -5,7 +5,8 @@ import { readFile } from 'node:fs/promises';
 import http from 'node:http';
 import https from 'node:https';
 import { inspect, promisify } from 'node:util';
-import { copy, move, readBytes, readText } from 'renderbind/files';
+import { brotliCompressSync, gzipSync } from 'node:zlib';
+import { copy, memory, move, readBytes, readText } from 'renderbind/files';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { all, codeOf, contentsOf, namesIn, tempFolder } from '../../support/file-system-contract.js';
 import { startProxy } from './proxy.js';
@@ -52,9 +53,9 @@ export async function* breakingAfter(bytes) {
 
 /**
  * What holds on S3 and on GCS. `storeAt(origin, options)` gives a store on a client of the test's own, and
- * `keysIn(bucket)` every key that the server has.
+ * `keysIn(bucket)` every key that the server has. `putRaw(bucket, key, bytes, encoding)` stores as another tool would.
  */
-export function bucketContract(server, { storeAt, keysIn }) {
+export function bucketContract(server, { storeAt, keysIn, putRaw }) {
   const direct = `http://127.0.0.1:${server.port}`;
   const newBucket = async () => new URL(await server.emptyUri()).host;
 
@@ -93,9 +94,54 @@ export function bucketContract(server, { storeAt, keysIn }) {
       expect((await readBytes(plain, 'moved/b')).equals(LARGE.subarray(0, MB))).toBe(true);
     });
 
+    it('reads a gzipped object unpacked, in ranges too, and moves it', async () => {
+      const [bucket, text, target] = [await newBucket(), '0123456789'.repeat(50_000), memory()];
+      await putRaw(bucket, 'd/a.txt', gzipSync(text), 'gzip');
+      const fs = storeAt(direct, { bucket });
+      expect((await fs.stat('d/a.txt')).size).toBe(500_000);
+      expect((await all(fs.read('d/a.txt', { start: 400_002, end: 400_004 }))).join('')).toBe('234');
+      await fs.rename('d/a.txt', 'd/b.txt');
+      await move(fs, 'd', target, '');
+      expect([await readText(target, 'b.txt'), await keysIn(bucket)]).toEqual([text, []]);
+    });
+
+    it('refuses to read an object that is packed in another way', async () => {
+      const bucket = await newBucket();
+      await putRaw(bucket, 'a', brotliCompressSync('text'), 'br');
+      expect((await failureOf(readText(storeAt(direct, { bucket }), 'a'))).message).toContain('Content-Encoding is br');
+    });
+
+    it('does not move a folder onto itself by way of a second store', async () => {
+      const { plain, fs } = await proxied('only copy');
+      expect(await codeOf(move(fs, '', plain, ''))).toBe('EINVAL');
+      expect(await contentsOf(plain)).toEqual({ a: 'only copy' });
+    });
+
+    it('moves a file onto a true copy of it in another bucket', async () => {
+      const [from, to] = [(await proxied('same')).plain, (await proxied('same')).plain];
+      await move(from, 'a', to, 'a');
+      expect([await contentsOf(from), await contentsOf(to)]).toEqual([{}, { a: 'same' }]);
+    });
+
+    it.each(['d', 'd/a'])('keeps a write that comes after the copy in a move of %s', async (path) => {
+      const bucket = await newBucket();
+      const plain = storeAt(direct, { bucket });
+      await plain.write('d/a', 'old');
+      const origin = await relay(server.port, (req, res) => {
+        if (!req.headers['x-amz-copy-source'] && !req.url.includes('/rewriteTo/')) return false;
+        const end = res.end.bind(res);
+        const held = [];
+        res.write = (chunk) => held.push(chunk);
+        res.end = () => plain.write('d/a', 'newer').then(() => end(Buffer.concat(held)));
+      });
+      const fs = storeAt(origin, { bucket });
+      expect((await failureOf(move(fs, path, fs, 'to'))).message).toContain('it changed while it was copied');
+      expect(await readText(plain, 'd/a')).toBe('newer');
+    });
+
     it('reads a range from a server that ignores ranges', async () => {
       const { bucket } = await proxied('0123456789');
-      const origin = await relay(server.port, (req) => void delete req.headers.range);
+      const origin = await relay(server.port, (req, res) => req.headers.range && res.end('0123456789'));
       expect((await all(storeAt(origin, { bucket }).read('a', { start: 2, end: 4 }))).join('')).toBe('234');
     });
 
@@ -144,9 +190,11 @@ export function bucketContract(server, { storeAt, keysIn }) {
     });
 
     it.each([undefined, { start: 5 }])('fails a download that is cut short, with range %j', async (range) => {
-      const { fs, proxy } = await proxied(LARGE, 2000);
+      const { fs, proxy } = await proxied(LARGE);
       proxy.after(MB, proxy.cut);
-      expect((await failureOf(all(fs.read('a', range)))).message).toContain('the download was cut short');
+      const error = await failureOf(all(fs.read('a', range)));
+      expect(error.message).toContain('the download was cut short');
+      expect(error.code).toBe('EIO');
       expect(await namesIn(fs)).toEqual(['a']);
     });
 

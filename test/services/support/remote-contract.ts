@@ -20,8 +20,11 @@ async function hashOf(chunks) {
   return hash.digest('hex');
 }
 
-async function command(...args) {
-  const child = spawn(process.execPath, ['dist/cli/main.js', ...args]);
+const command = (...args) => commandIn({}, ...args);
+
+/** Runs renderbind with some more variables in its environment. */
+export async function commandIn(env, ...args) {
+  const child = spawn(process.execPath, ['dist/cli/main.js', ...args], { env: { ...process.env, ...env } });
   const [stderr, [code]] = await Promise.all([child.stderr.toArray(), once(child, 'close')]);
   return { code, stderr: stderr.join('') };
 }

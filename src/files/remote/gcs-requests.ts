@@ -1,0 +1,79 @@
+// The library has no options for how long a request may take or for ending it. Up to version 8 it sends requests with
+// teeny-request, and from 9 with a transport of its own, so each is reached in its own way.
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
+import type { ClientRequest, IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import type { Bucket as Handle, Storage } from '@google-cloud/storage';
+
+interface Transport {
+  makeRequest(options: object, callback?: unknown): Promise<unknown>;
+}
+
+type OldResponse = Readable & { request: { agent: unknown; headers: Record<string, unknown> } };
+
+/** The library puts a random id for each request in this header. */
+const ID_HEADER = 'x-goog-api-client';
+const RESPONSES = 'http.client.response.finish';
+
+function handleOf(client: Storage, name: string, options: object, forTransport: object): Handle {
+  const transport: Transport | undefined = Object(client).storageTransport;
+  const makeRequest: Transport['makeRequest'] = async (given, callback) =>
+    transport?.makeRequest({ ...given, ...forTransport }, callback);
+  const bucket: Handle = Object.create(client, {
+    // The library turns a client's retries off during a change, and when changes overlap it leaves them off.
+    retryOptions: { value: { ...client.retryOptions } },
+    storageTransport: { value: transport && Object.create(transport, { makeRequest: { value: makeRequest } }) },
+  }).bucket(name);
+  if (!transport) bucket.interceptors.push({ request: (given) => ({ ...given, ...options }) as never });
+  return bucket;
+}
+
+/** A bucket whose requests are tried once. They end after `timeout`, which is also when `signal` has to abort. */
+export function forOneTry(client: Storage, name: string, timeout: number, signal: AbortSignal): Handle {
+  return handleOf(
+    client,
+    name,
+    { timeout, maxRetries: 0 },
+    { signal, retryConfig: { retry: 0, shouldRetry: () => false } },
+  );
+}
+
+/** A bucket for a streamed upload. The library leaves its request open when the stream is destroyed. */
+export function forUpload(client: Storage, name: string, signal: AbortSignal): Handle {
+  const adapter = (options: object, send: (options: object) => Promise<unknown>): Promise<unknown> =>
+    send({ ...options, signal }).catch(({ message, code }) => {
+      // With this code the library would try to resume, from bytes that it has not kept.
+      throw Object.assign(new Error(message), /^(?:ECONNRESET|EPIPE)$/.test(code) ? {} : { code });
+    });
+  return handleOf(client, name, { adapter }, { signal });
+}
+
+/** Starts a download, and gives the status of its answer. The body fails as soon as its connection is cut. */
+export async function startDownload(body: Readable): Promise<number> {
+  const messages = new Map<unknown, IncomingMessage>();
+  const note = (event: unknown): void => {
+    const { request, response } = event as { request: ClientRequest; response: IncomingMessage };
+    messages.set(String(request.getHeader(ID_HEADER)), response);
+  };
+  const watch = (response: OldResponse): void => {
+    if (typeof response.once !== 'function') return;
+    // When a download stops early the library destroys its agent, and so every request that the process has open to GCS.
+    response.request.agent = false;
+    response.once('unpipe', (message: IncomingMessage) => message.destroy());
+    // The library reads a copy of the answer, to which no failure is passed on.
+    messages.get(response.request.headers[ID_HEADER])?.once('error', (error) => body.destroy(error));
+  };
+  subscribe(RESPONSES, note);
+  try {
+    body
+      .on('response', watch)
+      .on('error', () => {})
+      .read(0);
+    const [{ statusCode, status }] = await once(body, 'response');
+    return statusCode ?? status;
+  } finally {
+    unsubscribe(RESPONSES, note);
+    messages.clear();
+  }
+}
