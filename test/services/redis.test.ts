@@ -1,42 +1,8 @@
 import { RESP_TYPES } from 'redis';
-import { redisChannel } from 'renderbind/redis';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { serve } from '../support/serve.js';
-import { startProxy } from './support/proxy.js';
-import { connectRedis, redisServer, startRedis } from './support/redis.js';
+import { describe, expect, it } from 'vitest';
+import { redisServer } from './support/redis.js';
+import { data, eventsOf, publishAll, RESET, start, warnings } from './support/redis-channel.js';
 import { subscribe } from './support/subscriber.js';
-
-const RESET = ['reset', null];
-const data = (...values) => values.map((value) => ['data', value]);
-const eventsOf = (subscriber) => expect.poll(() => subscriber.events, { timeout: 40_000 });
-
-/** A served channel that reaches Redis through a proxy, and `other`: the same channel as another process has it. */
-async function start(options = {}, clientOptions = {}) {
-  const redis = await startRedis();
-  const link = await startProxy(redis.port);
-  const client = await connectRedis(link.port, clientOptions);
-  const channel = redisChannel(client, 'news', options);
-  const other = redisChannel(await connectRedis(redis.port, clientOptions), 'news', options);
-  onTestFinished(() => channel.close());
-  const api = await serve({
-    '/events': (ctx) => channel.subscribe(ctx),
-    '/even': (ctx) => channel.subscribe(ctx, { map: (n) => (n % 2 === 0 ? { n } : undefined) }),
-  });
-  const join = async (path = undefined) => (await subscribe(api, undefined, path)).placed();
-  return { redis, link, client, channel, other, api, join };
-}
-
-async function publishAll(channel, ...values) {
-  const ids = [];
-  for (const value of values) ids.push(await channel.publish(value));
-  return ids;
-}
-
-function warnings() {
-  const spy = vi.spyOn(console, 'error').mockImplementation(() => {});
-  onTestFinished(() => spy.mockRestore());
-  return () => spy.mock.calls.map(([message]) => message);
-}
 
 const mapping = (type) => ({
   RESP: 3,

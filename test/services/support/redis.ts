@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import net from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +10,7 @@ import { findProgram } from './programs.js';
 
 export const redisServer = findProgram('redis-server');
 
-async function freePort() {
+export async function freePort() {
   const server = net.createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address();
@@ -18,21 +18,33 @@ async function freePort() {
   return port;
 }
 
-/** A connected client for a loopback port, until the test ends. */
-export async function connectRedis(port, options = {}) {
-  const client = createClient({ url: `redis://127.0.0.1:${port}`, socket: { reconnectStrategy: 50 }, ...options });
-  onTestFinished(() => {
-    if (client.isOpen) client.destroy();
+/** Connects any kind of client, until the test ends. */
+export async function connected(client) {
+  onTestFinished(async () => {
+    if (client.isOpen) await client.destroy();
   });
-  return client.on('error', () => {}).connect();
+  await client.on('error', () => {}).connect();
+  return client;
 }
 
+/** A connected client for a loopback port, until the test ends. */
+export const connectRedis = (port, options = {}) =>
+  connected(createClient({ url: `redis://127.0.0.1:${port}`, socket: { reconnectStrategy: 50 }, ...options }));
+
 /** An empty Redis on a free loopback port, until the test ends. */
-export async function startRedis(attempts = 3) {
+export async function startRedis(settings = async () => [], flags = [], attempts = 3) {
   const [port, dir] = await Promise.all([freePort(), mkdtemp(join(tmpdir(), 'renderbind-redis-'))]);
-  const child = spawn(redisServer, ['--bind', '127.0.0.1', '--port', `${port}`, '--dir', dir, '--save', '']);
-  onTestFinished(async () => {
+  const file = join(dir, 'redis.conf');
+  await writeFile(
+    file,
+    ['bind 127.0.0.1', `port ${port}`, `dir "${dir}"`, 'save ""', ...(await settings())].join('\n'),
+  );
+  const child = spawn(redisServer, [file, ...flags]);
+  const kill = async () => {
     if (child.kill('SIGKILL')) await once(child, 'close');
+  };
+  onTestFinished(async () => {
+    await kill();
     await rm(dir, { recursive: true, force: true });
   });
   let output = '';
@@ -40,19 +52,22 @@ export async function startRedis(attempts = 3) {
     child.on('close', () => resolve(false));
     child.stdout.on('data', (chunk) => {
       output += chunk;
-      if (output.includes('Ready to accept connections')) resolve(true);
+      if (/Ready to accept connections|Sentinel ID is/.test(output)) resolve(true);
     });
   });
   // Something else can take the port between its choice and its use.
-  if (!isReady && attempts > 1) return startRedis(attempts - 1);
+  if (!isReady && attempts > 1) return startRedis(settings, flags, attempts - 1);
   if (!isReady) throw new Error(`redis-server ended before it listened:\n${output}`);
 
   const admin = await connectRedis(port);
   const command = (...words) => admin.sendCommand(words);
-  const count = async (field) => Number(new RegExp(`${field}:(\\d+)`).exec(await admin.info('clients'))[1]);
+  const count = async (field) => Number(new RegExp(`\\b${field}:(\\d+)`).exec(await command('INFO'))[1]);
   return {
     port,
     command,
+    kill,
+    /** A number from INFO. */
+    count,
     /** How many connections wait in a blocking read. */
     readers: () => count('blocked_clients'),
     /** How many connections there are, besides the one that asks. */

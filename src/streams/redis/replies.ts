@@ -1,16 +1,4 @@
-import { inTime } from '../in-time.js';
-
-/** The part of a client from the `redis` package that a channel uses. */
-export interface RedisClient {
-  readonly isReady: boolean;
-  readonly isOpen: boolean;
-  readonly options?: { socket?: object | undefined } | undefined;
-  sendCommand(command: string[]): Promise<unknown>;
-  duplicate(overrides?: never): RedisClient;
-  connect(): Promise<unknown>;
-  destroy(): void;
-  on(event: 'error' | 'connect', listener: () => void): unknown;
-}
+import { inTime } from '../../in-time.js';
 
 export const RETRY_MS = 250;
 const PATIENCE_MS = 5000;
@@ -23,6 +11,11 @@ export function isRefusal(error: Error): boolean {
 /** Whether asking again would get the same refusal, unlike one from a Redis that is loading, busy or failing over. */
 export function isLasting(error: Error): boolean {
   return /^(?:WRONGTYPE|NOPERM|NOAUTH|ERR) /.test(error.message);
+}
+
+/** Whether Redis only says that the key has another primary, which is no fault. */
+export function isRedirection(error: Error): boolean {
+  return /^(?:MOVED|ASK|UNBLOCKED) /.test(error.message);
 }
 
 /** A connection can go silent without closing, so nothing waits for Redis for ever. */

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { answered, isRefusal, RETRY_MS, type RedisClient } from './redis-client.js';
-import type { RawEntry } from './redis-entries.js';
+import type { RawEntry } from './entries.js';
+import type { Link, ServerClient } from './link.js';
+import { answered, RETRY_MS } from './replies.js';
 
-const BLOCK_MS = 5000;
+/** Also how long a lost history or a new primary can go unnoticed. */
+const BLOCK_MS = 2000;
 
 /** XREAD gives a list of `[key, entries]` in the old protocol, and a map in the new one. */
 function entriesOf(reply: unknown): RawEntry[] {
@@ -14,21 +16,22 @@ interface Follower {
   /** The id to read on from. */
   cursor(): string;
   accept(entry: RawEntry): Promise<void> | undefined;
-  warn(message: string): void;
+  /** Asks whether the history still holds the cursor, since a read from beyond its end would wait in silence. */
+  check(): void;
+  /** Logs an error if it is a refusal, and says whether it was. */
+  report(error: Error): boolean;
 }
 
 /** Follows a stream on a connection of its own, since a blocking read holds one. It reconnects until it is stopped. */
 export class RedisReader {
-  readonly #client: RedisClient;
-  readonly #key: string;
+  readonly #link: Link;
   readonly #follower: Follower;
   readonly #stopper = new AbortController();
-  #connection: RedisClient | undefined;
-  #hasWarned = false;
+  #connection: ServerClient | undefined;
+  #hasReported = false;
 
-  constructor(client: RedisClient, key: string, follower: Follower) {
-    this.#client = client;
-    this.#key = key;
+  constructor(link: Link, follower: Follower) {
+    this.#link = link;
     this.#follower = follower;
     this.#run();
   }
@@ -44,15 +47,21 @@ export class RedisReader {
       try {
         await this.#follow(signal);
       } catch (error) {
-        this.#report(error as Error);
+        this.#hasReported ||= this.#follower.report(error as Error);
         await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
       }
+      // This is also how a cluster client learns that the key has moved.
+      if (!signal.aborted) this.#follower.check();
     }
   }
 
+  /** Reads from the primary, until the application's client has another. */
   async #follow(signal: AbortSignal): Promise<void> {
-    const socket = { ...this.#client.options?.socket, reconnectStrategy: false };
-    const connection = this.#client.duplicate({ socket } as never);
+    const primary = await this.#link.primary();
+    if (signal.aborted) return;
+    const socket = { ...primary.options?.socket, reconnectStrategy: false };
+    // A cache that this connection shared would be emptied each time that it closes.
+    const connection = primary.duplicate({ socket, clientSideCache: undefined } as never);
     // A failure shows in the command that it interrupts.
     connection.on('error', () => {});
     // Until it has a socket, there is nothing for `stop` to close.
@@ -62,29 +71,17 @@ export class RedisReader {
     try {
       await answered(connection.connect());
       while (!signal.aborted) {
-        const command = [
-          'XREAD',
-          'COUNT',
-          '500',
-          'BLOCK',
-          `${BLOCK_MS}`,
-          'STREAMS',
-          this.#key,
-          this.#follower.cursor(),
-        ];
-        const entries = entriesOf(await answered(connection.sendCommand(command), BLOCK_MS));
-        this.#hasWarned = false;
+        const read = ['XREAD', 'COUNT', '500', 'BLOCK', `${BLOCK_MS}`, 'STREAMS'];
+        const reply = connection.sendCommand([...read, this.#link.key, this.#follower.cursor()]);
+        const entries = entriesOf(await answered(reply, BLOCK_MS));
+        this.#hasReported = false;
         for (const entry of entries) if (!signal.aborted) await this.#follower.accept(entry);
+        if (entries.length > 0) continue;
+        if (primary !== (await this.#link.primary())) return;
+        this.#follower.check();
       }
     } finally {
       if (connection.isOpen) connection.destroy();
     }
-  }
-
-  /** The application's own client reports a lost connection. A refusal of this one would show nowhere else. */
-  #report(error: Error): void {
-    if (this.#hasWarned || !isRefusal(error)) return;
-    this.#hasWarned = true;
-    this.#follower.warn(`Subscribers are waiting, as Redis refuses to be read: ${error.message}`);
   }
 }
