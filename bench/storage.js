@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { startGcs, startS3 } from '../test/services/support/bucket-servers.js';
-import { startFtp, startSftp } from '../test/services/support/file-servers.js';
+import { startSftp } from '../test/services/support/file-servers.js';
+import { startFtp } from '../test/services/support/ftp-servers.js';
 import { NO_CLOUD } from '../test/services/support/no-cloud.js';
 import { start } from './kit/contender.js';
 import { table } from './kit/report.js';

@@ -1,51 +1,70 @@
 import { once } from 'node:events';
-import { readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, linkSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import net from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { copy, open, readBytes, readText } from 'renderbind/files';
+import * as secure from 'node:tls';
+import { copy, memory, move, open, readBytes, readText } from 'renderbind/files';
 import { ftp } from 'renderbind/ftp';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { all, codeOf, contentsOf, filled, readContract, writeContract } from '../support/file-system-contract.js';
-import { startFtp } from './support/file-servers.js';
+import {
+  all,
+  codeOf,
+  contentsOf,
+  filled,
+  readContract,
+  tempFolder,
+  writeContract,
+} from '../support/file-system-contract.js';
+import { ftpProgram, makeCertificate, startFtp } from './support/ftp-servers.js';
 import { findProgram } from './support/programs.js';
 import { startProxy } from './support/proxy.js';
 import { remoteContract } from './support/remote-contract.js';
 import { cutHalfWay, failureOf, LARGE, readCut, runNode, serverContract, storeOn } from './support/server-contract.js';
 
-/** A relay for control connections, which records the commands and leads each data connection through a proxy. */
-async function startRelay(target) {
+/**
+ * A relay for control connections, which records the commands and leads each data connection through a proxy. `reword`
+ * changes the server's answers. With `identity`, a key and its certificate, both sides speak implicit TLS.
+ */
+async function startRelay(target, { reword = (line) => line, identity } = {}) {
   const [commands, data] = [[], []];
-  const relay = net.createServer({ noDelay: true }, async (near) => {
-    const far = net.connect({ host: '127.0.0.1', port: target, noDelay: true });
-    for (const [one, other] of [
-      [near, far],
-      [far, near],
-    ])
-      one.on('error', () => {}).on('close', () => other.destroy());
-    near.on('data', (chunk) => commands.push(String(chunk))).pipe(far);
-    createInterface(far)
-      .on('error', () => {})
-      .on('line', async (line) => {
-        const port = /^229 .*\|(\d+)\|/.exec(line)?.[1];
-        if (port) data.push(await startProxy(Number(port)));
-        near.write(`${port ? line.replace(port, data.at(-1).port) : line}\r\n`);
-      });
-  });
+  const relay = (identity ? secure : net).createServer(
+    { noDelay: true, key: identity, cert: identity },
+    async (near) => {
+      const far = (identity ? secure : net).connect({ host: '127.0.0.1', port: target, noDelay: true, ca: identity });
+      for (const [one, other] of [
+        [near, far],
+        [far, near],
+      ])
+        one.on('error', () => {}).on('close', () => other.destroy());
+      near.on('data', (chunk) => commands.push(String(chunk))).pipe(far);
+      createInterface(far)
+        .on('error', () => {})
+        .on('line', async (said) => {
+          const line = reword(said);
+          const port = /^229 .*\|(\d+)\|/.exec(line)?.[1];
+          if (port) data.push(await startProxy(Number(port)));
+          near.write(`${port ? line.replace(port, data.at(-1).port) : line}\r\n`);
+        });
+    },
+  );
   await once(relay.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void relay.close());
   return { port: relay.address().port, commands, data };
 }
 
-describe('FTP', () => {
+for (const name of ['vsftpd', 'pure-ftpd'])
+  describe.skipIf(!ftpProgram(name))(`FTP on ${name}`, () => plainSuite(name));
+
+function plainSuite(program) {
   let server: Awaited<ReturnType<typeof startFtp>>;
   beforeAll(async () => {
-    server = await startFtp();
+    server = await startFtp(program);
   });
   afterAll(() => server?.stop());
   const store = (options, files) => storeOn(server, ftp, options, files);
-  const relayed = async (options, files) => {
-    const relay = await startRelay(server.port);
+  const relayed = async (options, files, reword) => {
+    const relay = await startRelay(server.port, { reword });
     return { relay, ...store({ port: relay.port, ...options }, files) };
   };
 
@@ -93,6 +112,58 @@ describe('FTP', () => {
     });
   });
 
+  describe('listings and modes', () => {
+    it('takes a folder that may not be listed for an error, and still writes there', async () => {
+      const { fs, folder } = store();
+      await fs.write('shut/a', 'stays');
+      chmodSync(join(folder, 'shut'), 0o300);
+      for (const attempt of [() => fs.list('shut'), () => move(fs, 'shut', memory(), 'to'), () => fs.remove('shut')])
+        expect(await codeOf(attempt()), String(attempt)).toBe('EACCES');
+      await fs.write('shut/a', 'new');
+      chmodSync(join(folder, 'shut'), 0o700);
+      expect(await contentsOf(fs)).toMatchObject({ 'shut/a': 'new' });
+    });
+
+    if (program === 'pure-ftpd') {
+      it('takes a listing that was cut at 10,000 names for an error, and still reaches each file', async () => {
+        const { fs, folder } = store({}, { a: 'old' });
+        mkdirSync(join(folder, 'many'));
+        server.handOver(folder);
+        for (let index = 0; index < 10_010; index++) linkSync(join(folder, 'a'), join(folder, `many/${index}`));
+        const { code, message } = await failureOf(all(fs.list('many')));
+        expect([code, message]).toEqual(['EIO', expect.stringContaining('truncated to 10000 matches')]);
+        expect(await codeOf(move(fs, 'many', memory(), 'to'))).toBe('EIO');
+        expect(await codeOf(fs.remove('many', { recursive: true }))).toBe('EIO');
+        await fs.write('many/9999', 'new');
+        await fs.remove('many/9998');
+        expect([readdirSync(join(folder, 'many')).length, await readText(fs, 'many/9999')]).toEqual([10_009, 'new']);
+      });
+    } else {
+      it('does not replace a private file where the server would open it to others', async () => {
+        const { fs, folder } = store({}, { a: 'private' });
+        chmodSync(join(folder, 'a'), 0o600);
+        const { code, message } = await failureOf(fs.write('a', 'new'));
+        expect([code, message]).toEqual(['EACCES', expect.stringContaining('refuses SITE CHMOD')]);
+        expect([await readText(fs, 'a'), statSync(join(folder, 'a')).mode & 0o777, readdirSync(folder)]).toEqual([
+          'private',
+          0o600,
+          ['a'],
+        ]);
+      });
+    }
+
+    it('looks for many missing files over one connection', async () => {
+      const { fs, relay } = await relayed({ timeout: 2000 });
+      for (let index = 0; index < 120; index++) expect(await codeOf(fs.stat(`none-${index}`))).toBe('ENOENT');
+      expect(relay.commands.filter((command) => command.startsWith('USER'))).toHaveLength(1);
+    });
+
+    it('reads the answer that ftp-srv gives for a size of 0', async () => {
+      const { fs } = await relayed({}, { a: '' }, (line) => line.replace(/^213 0$/, '213 File status'));
+      expect((await fs.stat('a')).size).toBe(0);
+    });
+  });
+
   describe('names and logins', () => {
     it('sends no name with a line break, or one that a server would read as another', async () => {
       const { fs, relay } = await relayed({}, { a: 'stays' });
@@ -113,7 +184,9 @@ describe('FTP', () => {
     });
 
     it('refuses a wrong password, and does not show it though the server does', async () => {
-      const { code, message } = await failureOf(store({ password: 'wrong-secret' }).fs.stat(''), 'wrong-secret');
+      const careless = (line) => line.replace(/^530 .*/, '$& with wrong-secret');
+      const { fs } = await relayed({ password: 'wrong-secret' }, {}, careless);
+      const { code, message } = await failureOf(fs.stat(''), 'wrong-secret');
       expect([code, message]).toEqual(['EACCES', expect.stringMatching(/the login was refused: 530 .* \*\*\*/)]);
     });
 
@@ -124,12 +197,23 @@ describe('FTP', () => {
       expect(relay.commands.join('')).not.toMatch(/USER|PASS/);
     });
   });
-});
+}
 
-describe.skipIf(!findProgram('openssl')).each(['explicit', 'implicit'])('FTP with %s TLS', (tls) => {
+// Pure-FTPd has no implicit TLS.
+for (const [name, tls] of [
+  ['pure-ftpd', 'explicit'],
+  ['vsftpd', 'explicit'],
+  ['vsftpd', 'implicit'],
+]) {
+  describe.skipIf(!ftpProgram(name) || !findProgram('openssl'))(`FTP on ${name} with ${tls} TLS`, () =>
+    tlsSuite(name, tls),
+  );
+}
+
+function tlsSuite(program, tls) {
   let server: Awaited<ReturnType<typeof startFtp>>;
   beforeAll(async () => {
-    server = await startFtp(tls);
+    server = await startFtp(program, tls);
   });
   afterAll(() => server?.stop());
   const empty = () => open(server.emptyUri());
@@ -139,7 +223,7 @@ describe.skipIf(!findProgram('openssl')).each(['explicit', 'implicit'])('FTP wit
 
   it("takes a URI without a path for the server's own root, as ftp: does", async () => {
     const fs = await open(server.uri(''));
-    expect((await fs.stat('home').finally(() => fs.close())).isDirectory).toBe(true);
+    expect((await fs.stat(server.remoteHome).finally(() => fs.close())).isDirectory).toBe(true);
   });
 
   it('lets the process exit without being closed', async () => {
@@ -173,13 +257,17 @@ describe.skipIf(!findProgram('openssl')).each(['explicit', 'implicit'])('FTP wit
 
   if (tls === 'implicit') {
     it('checks the certificate of each data connection too', async () => {
-      const strange = await startFtp(tls, { strangeData: true });
-      onTestFinished(strange.stop);
-      const { fs, folder } = storeOn(strange, ftp, {}, { a: 'old' });
+      const pem = readFileSync(await makeCertificate(join(tempFolder(), 'stranger')));
+      const stranger = secure.createServer({ key: pem, cert: pem });
+      await once(stranger.listen(0, '127.0.0.1'), 'listening');
+      onTestFinished(() => void stranger.close());
+      const reword = (line) => line.replace(/^(229 .*\|)\d+/, `$1${stranger.address().port}`);
+      const { port } = await startRelay(server.port, { reword, identity: readFileSync(server.pem) });
+      const { fs, folder } = storeOn(server, ftp, { port }, { a: 'old' });
       expect((await fs.stat('a')).size).toBe(3);
       for (const attempt of [() => fs.read('a'), () => fs.list(''), () => fs.write('a', 'new')])
         expect(await codeOf(attempt()), String(attempt)).toBe('EACCES');
       expect(readdirSync(folder)).toEqual(['a']);
     });
   }
-});
+}

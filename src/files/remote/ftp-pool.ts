@@ -27,6 +27,8 @@ export interface FtpSession {
   readonly client: Client;
   /** The folder that the login starts in. */
   readonly home: string;
+  /** Whether the server offers MLST and MLSD. */
+  readonly hasMlst: boolean;
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -77,7 +79,7 @@ export class FtpPool {
         2 * this.#timeout,
       );
       client.ftp.socket.setNoDelay(true);
-      return { client, home: await client.pwd() };
+      return { client, home: await client.pwd(), hasMlst: client.availableListCommands.includes('MLSD') };
     } catch (error) {
       const { code, message } = Object(error);
       const lacksTls = secure === true && !client.ftp.hasTLS && code >= 500;

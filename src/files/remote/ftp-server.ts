@@ -1,25 +1,34 @@
 import { posix } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import type { Client, FileInfo as Listed } from 'basic-ftp';
+import type { Place } from '../driver.js';
 import type { Span } from '../file-data.js';
 import type { FileInfo, OnSkip } from '../file-system.js';
-import { BadPathError, codeOf, type FsCode } from '../fs-error.js';
-import { fileInfo, folderInfo, join, nameOf, parentOf } from '../paths.js';
+import { BadPathError, codeOf, type FsCode, FsError, leavesRoot } from '../fs-error.js';
+import { fileInfo, folderInfo, join } from '../paths.js';
 import { Faults } from './faults.js';
+import {
+  enters,
+  entriesOf,
+  entryAt,
+  entryByList,
+  entryByMlst,
+  ifRefused,
+  ifUnavailable,
+  isRefused,
+  modeOf,
+} from './ftp-listing.js';
 import { type FtpLogin, FtpPool, type FtpSession, loadFtp, NoTls, type Purpose, portOf } from './ftp-pool.js';
-import { type FileServer, type RawEntry, refusal } from './server-store.js';
+import { type FileServer, type RawEntry, refusal, type Target } from './server-store.js';
 
 /** A line break would end the command. Servers take a backslash for a slash, drop quotes and flags, and trim spaces. */
 const UNSAFE_NAME = /[\0-\x1f\x7f\\"]|(?:^|\/) | -\w |(?: | -\w)(?:\/|$)/;
 
-/** An answer that says no, after which the connection is fine. */
-const isRefused = (error: unknown): boolean => Object(error).name === 'FTPError' && codeOf(error) !== 421;
+/** As many as Linux follows. */
+const MAX_LINKS = 40;
 
-/** For `.catch`: FTP has one answer for "not there" and "not allowed". */
-function ifUnavailable(error: unknown): undefined {
-  if (codeOf(error) === 550) return undefined;
-  throw error;
-}
+/** The bits of a mode that let the group and everyone else read. */
+const OTHERS_READ = 0o044;
 
 function codeOfFault(error: Error): FsCode | undefined {
   const isDenied = [530, 532, 534, 550, 553].includes(codeOf(error) as number);
@@ -32,6 +41,41 @@ const sizeOf = (client: Client, remote: string): Promise<number> =>
 
 const modifiedAt = (client: Client, remote: string): Promise<Date> =>
   client.lastMod(remote).catch((error) => (isRefused(error) ? new Date(0) : Promise.reject(error)));
+
+const realFolder = (client: Client, remote: string): Promise<string> => client.cd(remote).then(() => client.pwd());
+
+/** Where a name is on the server once links are followed. */
+async function follow(session: FtpSession, remote: string, path: string): Promise<string> {
+  const { client } = session;
+  for (let at = remote, count = 0; count < MAX_LINKS; count++) {
+    if (await enters(session, at)) return client.pwd();
+    const folder = await realFolder(client, posix.dirname(at));
+    const real = posix.join(folder, posix.basename(at));
+    const entry = await entryAt(session, real, path);
+    if (!entry?.isSymbolicLink) {
+      if (entry || count === 0) return real;
+      break;
+    }
+    const link = entry.link || (await entryByList(session, real, path))?.link;
+    if (!link || UNSAFE_NAME.test(link)) break;
+    // Not joined, which would take a `..` back over a step that may be a link.
+    at = posix.isAbsolute(link) ? link : `${folder.replace(/\/$/, '')}/${link}`;
+  }
+  throw new FsError('EINVAL', path, 'it is a link, and the FTP server does not say where that leads');
+}
+
+const chmod = (client: Client, remote: string, mode: number): Promise<unknown> =>
+  client.send(`SITE CHMOD ${mode.toString(8).padStart(3, '0')} ${remote}`).catch(ifRefused);
+
+/** Makes an empty file that only those may read whom `mode` lets, so that the content is never open to more. */
+async function makePrivate(session: FtpSession, remote: string, path: string, mode: number): Promise<void> {
+  await session.client.uploadFrom(Readable.from([]), remote);
+  if (await chmod(session.client, remote, mode | 0o600)) return;
+  if ((modeOf(await entryAt(session, remote, path)) ?? OTHERS_READ) & OTHERS_READ & ~mode) {
+    const fault = `the FTP server refuses SITE CHMOD, so a file of mode ${mode.toString(8)} would become readable to others`;
+    throw new FsError('EACCES', path, `${fault}. Remove the file first to allow that`);
+  }
+}
 
 export class FtpServer implements FileServer {
   readonly #pool: FtpPool;
@@ -76,9 +120,10 @@ export class FtpServer implements FileServer {
       this.#pool.giveBack('command', session, true);
       return result;
     } catch (error) {
-      this.#pool.giveBack('command', session, isRefused(error));
+      const isSound = isRefused(error) || error instanceof FsError;
+      this.#pool.giveBack('command', session, isSound);
       const fault = this.#faults.of(error, path);
-      if (isRefused(error)) throw refusal(fault);
+      if (isSound) throw refusal(fault);
       this.#pool.dropIdle();
       if (repeats && isReused && fault.code !== 'ETIMEDOUT') return this.#run(path, work);
       throw fault;
@@ -86,8 +131,12 @@ export class FtpServer implements FileServer {
   }
 
   find(path: string): Promise<FileInfo | undefined> {
-    const look = async (client: Client, remote: string): Promise<FileInfo | undefined> => {
-      const isFolder = (): Promise<unknown> => client.cd(remote).catch(ifUnavailable);
+    const look = async (client: Client, remote: string, session: FtpSession): Promise<FileInfo | undefined> => {
+      const entry = await entryByMlst(session, remote);
+      // A size of 0 may also be one that was left out.
+      if (entry?.isFile && entry.size > 0 && entry.modifiedAt)
+        return fileInfo(path, { size: entry.size, modified: entry.modifiedAt });
+      const isFolder = (): Promise<boolean> => enters(session, remote);
       if (await isFolder()) return folderInfo(path);
       const size = await sizeOf(client, remote).catch(ifUnavailable);
       if (size === undefined) return undefined;
@@ -98,12 +147,13 @@ export class FtpServer implements FileServer {
     return this.#run(path, look, { repeats: true });
   }
 
-  /** From inside the folder, since LIST takes its argument for a pattern. */
-  async #entries(folder: string): Promise<Listed[]> {
-    const entries = await this.#run(folder, (client, remote) => client.cd(remote).then(() => client.list()), {
-      repeats: true,
-    });
-    return entries.filter(({ name }) => !/^\.{0,2}$|\//.test(name));
+  #entries(folder: string): Promise<Listed[]> {
+    return this.#run(folder, (_, remote, session) => entriesOf(session, remote, folder), { repeats: true });
+  }
+
+  /** Only a listing tells a link or a mode: every other command follows links. */
+  #entry(path: string): Promise<Listed | undefined> {
+    return this.#run(path, (_, remote, session) => entryAt(session, remote, path), { repeats: true });
   }
 
   async *list({ path: folder }: FileInfo, onSkip?: OnSkip): AsyncIterable<FileInfo> {
@@ -121,11 +171,25 @@ export class FtpServer implements FileServer {
     }
   }
 
-  /** Only a listing tells: every other command follows a link. */
   async isLink(path: string): Promise<boolean> {
-    return (await this.#entries(parentOf(path))).some(
-      ({ name, isSymbolicLink }) => isSymbolicLink && name === nameOf(path),
-    );
+    return (await this.#entry(path))?.isSymbolicLink ?? false;
+  }
+
+  async isDangling(path: string): Promise<boolean> {
+    return !(await this.find(path)) && this.isLink(path);
+  }
+
+  realPath(path: string): Promise<string> {
+    return this.#run(path, (_, remote, session) => follow(session, remote, path), { repeats: true });
+  }
+
+  /** The mode that a caller asks for is not used: FTP only keeps that of the file which is replaced. */
+  async targetOf({ path, existing }: Place): Promise<Target> {
+    const entry = existing && (await this.#entry(path));
+    if (!entry?.isSymbolicLink) return { path, mode: modeOf(entry) };
+    const real = posix.relative(await this.#run('', realFolder), await this.realPath(path));
+    if (real.split('/')[0] === '..') throw leavesRoot(path);
+    return { path: real, mode: modeOf(await this.#entry(real)) };
   }
 
   async rawEntries(folder: string): Promise<RawEntry[]> {
@@ -160,7 +224,7 @@ export class FtpServer implements FileServer {
     }
   }
 
-  async upload(path: string, chunks: AsyncIterable<Buffer>): Promise<void> {
+  async upload(path: string, chunks: AsyncIterable<Buffer>, mode: number | undefined): Promise<void> {
     const { session } = await this.#take('upload', path);
     const remote = this.#remote(session, path);
     let sent = 0;
@@ -172,6 +236,7 @@ export class FtpServer implements FileServer {
     }
     let isSound = false;
     try {
+      if (mode !== undefined && ~mode & OTHERS_READ) await makePrivate(session, remote, path, mode);
       await session.client.uploadFrom(
         Readable.from(counted(), { objectMode: false }).on('error', () => {}),
         remote,
@@ -179,6 +244,7 @@ export class FtpServer implements FileServer {
       // To a server, a data connection that is cut looks like the end of the file.
       const stored = await sizeOf(session.client, remote);
       if (stored !== sent) throw new Error(`it was cut short, at ${stored} of ${sent} bytes`);
+      if (mode !== undefined) await chmod(session.client, remote, mode);
       isSound = true;
     } catch (error) {
       throw this.#faults.of(error, path, 'the upload failed: ');

@@ -1,7 +1,7 @@
 import { DrivenFileSystem } from '../driven-file-system.js';
 import { type Driver, isPartName, type Place, partName, type Writer } from '../driver.js';
 import type { FileInfo, FileSystem, OnSkip } from '../file-system.js';
-import { codeOf, isAbsent } from '../fs-error.js';
+import { codeOf, FsError, isAbsent } from '../fs-error.js';
 import { join, parentOf } from '../paths.js';
 import { feeding } from './flow.js';
 
@@ -11,9 +11,21 @@ export interface RawEntry {
   readonly isFolder: boolean;
 }
 
+/** The file that a write changes, and the mode that it is to have. */
+export interface Target {
+  readonly path: string;
+  readonly mode: number | undefined;
+}
+
 /** What an SFTP or FTP server does, one step at a time, on paths from the root. It fails with our errors. */
 export interface FileServer extends Pick<Driver, 'find' | 'list' | 'read'> {
   isLink(path: string): Promise<boolean>;
+  /** Whether it is a link that leads nowhere, or in a circle. */
+  isDangling(path: string): Promise<boolean>;
+  /** Where something that exists is on the server, once links are followed. */
+  realPath(path: string): Promise<string>;
+  /** For a link that is the file it leads to, which has to be inside the root. */
+  targetOf(place: Place, mode: number | undefined): Promise<Target>;
   rawEntries(folder: string): Promise<RawEntry[]>;
   makeRoot(): Promise<void>;
   mkdir(path: string): Promise<void>;
@@ -88,7 +100,10 @@ class ServerDriver implements Driver, Writer {
     await this.remove({ ...existing, path: aside }, false);
   }
 
-  async write(place: Place, data: AsyncIterable<Uint8Array>, mode = place.existing?.mode): Promise<void> {
+  /** Writing through a link changes its file, and keeps the link. */
+  async write(given: Place, data: AsyncIterable<Uint8Array>, asked: number | undefined): Promise<void> {
+    const { path, mode } = await this.#server.targetOf(given, asked);
+    const place = { ...given, path };
     if (!place.existing) await this.#server.makeRoot();
     const part = join(parentOf(place.missing[0] ?? place.path), partName());
     try {
@@ -117,6 +132,12 @@ class ServerDriver implements Driver, Writer {
     return recursive ? this.#removeTree(path) : this.#server.rmdir(path);
   }
 
+  async removeDangling(path: string): Promise<boolean> {
+    const dangles = path !== '' && (await this.#server.isDangling(path));
+    if (dangles) await this.#server.unlink(path);
+    return dangles;
+  }
+
   async #removeTree(folder: string): Promise<void> {
     for (const { name, isFolder } of await this.#server.rawEntries(folder)) {
       await (isFolder ? this.#removeTree(join(folder, name)) : this.#server.unlink(join(folder, name)));
@@ -124,7 +145,15 @@ class ServerDriver implements Driver, Writer {
     await this.#server.rmdir(folder);
   }
 
-  rename({ path }: FileInfo, to: Place): Promise<void> {
+  async rename({ path }: FileInfo, to: Place): Promise<void> {
+    const server = this.#server;
+    if (
+      to.existing &&
+      (await server.isLink(path)) &&
+      (await server.realPath(path)) === (await server.realPath(to.path))
+    ) {
+      throw new FsError('EINVAL', to.path, 'a link cannot replace what it leads to');
+    }
     return this.#putInPlace(path, to);
   }
 

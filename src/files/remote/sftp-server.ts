@@ -1,12 +1,13 @@
 import { posix } from 'node:path';
 import type { FileEntryWithStats, SFTPWrapper, Stats } from 'ssh2';
 import { Silence } from '../../in-time.js';
+import type { Place } from '../driver.js';
 import type { Span } from '../file-data.js';
 import type { FileInfo, OnSkip } from '../file-system.js';
 import { BadPathError, codeOf, type FsCode, ifAbsent, ifUnreachable, leavesRoot } from '../fs-error.js';
 import { ancestorsOf, fileInfo, folderInfo, isWithin, join, parentOf } from '../paths.js';
 import { Faults } from './faults.js';
-import { type FileServer, type RawEntry, refusal } from './server-store.js';
+import { type FileServer, type RawEntry, refusal, type Target } from './server-store.js';
 import { Denied, loadSsh2, portOf, SftpConnection, type SftpLogin } from './sftp-connection.js';
 import { download, upload } from './sftp-transfer.js';
 
@@ -136,6 +137,26 @@ export class SftpServer implements FileServer {
 
   async isLink(path: string): Promise<boolean> {
     return (await this.#call<Stats>(path, (sftp, done) => sftp.lstat(this.#remote(path), done))).isSymbolicLink();
+  }
+
+  async isDangling(path: string): Promise<boolean> {
+    const look = (how: 'stat' | 'lstat'): Promise<Stats | undefined> =>
+      this.#look<Stats>(path, (sftp, done) => sftp[how](this.#remote(path), done));
+    // What else is wrong with the path is for `find` to say.
+    const own = await look('lstat').catch((error) =>
+      /^(?:EINVAL|EACCES)$/.test(error.code) ? undefined : ifAbsent(error),
+    );
+    return own?.isSymbolicLink() === true && !(await look('stat').catch(ifAbsent));
+  }
+
+  realPath(path: string): Promise<string> {
+    return this.#real(path);
+  }
+
+  async targetOf({ path, existing }: Place, mode = existing?.mode): Promise<Target> {
+    if (!existing || !(await this.isLink(path))) return { path, mode };
+    const [root, real] = await Promise.all([this.#real(''), this.#real(path)]);
+    return { path: posix.relative(root, real), mode };
   }
 
   async rawEntries(folder: string): Promise<RawEntry[]> {

@@ -1,20 +1,19 @@
-// SFTP and FTP servers on free loopback ports, each with its own keys in a temporary folder. The benchmarks use them too.
+// An SFTP server on a free loopback port, with its own keys in a temporary folder. The benchmarks use it too.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
-import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 
 export const SSHD = '/usr/sbin/sshd';
 
 const run = promisify(execFile);
 const host = '127.0.0.1';
-const newFolder = () => realpathSync(mkdtempSync(join(tmpdir(), 'renderbind-server-')));
+export const newFolder = () => realpathSync(mkdtempSync(join(tmpdir(), 'renderbind-server-')));
 
-async function freePort() {
+export async function freePort() {
   const server = net.createServer().listen(0, host);
   await once(server, 'listening');
   const { port } = server.address();
@@ -103,45 +102,5 @@ export async function startSftp({ without } = {}) {
     options: { host, port, username, privateKey: readFileSync(keyPath), hostKey: hostKeys.ed25519 },
     uri,
     emptyUri: () => uri(mkdtempSync(join(home, 'root-'))),
-  };
-}
-
-/** Makes a self-signed certificate in `path`.crt, and the same with its key in `path`.pem. */
-async function makeCertificate(path) {
-  await run('openssl', [
-    ...['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes', '-days', '2'],
-    ...['-subj', `/CN=${basename(path)}`, '-addext', `subjectAltName=IP:${host}`],
-    ...['-keyout', `${path}.pem`, '-out', `${path}.crt`],
-  ]);
-  writeFileSync(`${path}.pem`, readFileSync(`${path}.crt`), { flag: 'a' });
-  return `${path}.pem`;
-}
-
-/**
- * ftp-srv, where `tls` is false, 'explicit' or 'implicit'. The login starts in its /home, which on this machine is `home`.
- * With implicit TLS, `strangeData` gives the data connections a certificate that nobody trusts.
- */
-export async function startFtp(tls = false, { strangeData = false } = {}) {
-  const folder = newFolder();
-  const [root, home, caPath] = ['files', 'files/home', 'server.crt'].map((name) => join(folder, name));
-  mkdirSync(home, { recursive: true });
-  const [user, password] = ['app', 'p@ss/w0rd#%'];
-  const pem = tls && (await makeCertificate(join(folder, 'server')));
-  const dataPem = strangeData && (await makeCertificate(join(folder, 'stranger')));
-  const program = fileURLToPath(new URL('../servers/ftp.js', import.meta.url));
-  const settings = JSON.stringify({ root, home: '/home', user, password, tls, pem, dataPem });
-  const { port, stop } = await launch(process.execPath, [program, settings], folder);
-
-  const scheme = { explicit: 'ftpes', implicit: 'ftps' }[tls] ?? 'ftp';
-  const query = tls ? `?ca=${encodeURIComponent(caPath)}` : '';
-  const uri = (path) => `${scheme}://${user}:${encodeURIComponent(password)}@${host}:${port}${path}${query}`;
-  return {
-    port,
-    env: {},
-    stop,
-    home,
-    options: { host, port, user, password, tls, ...(tls && { ca: readFileSync(caPath) }) },
-    uri,
-    emptyUri: () => uri(`/home/${basename(mkdtempSync(join(home, 'root-')))}`),
   };
 }

@@ -1,6 +1,16 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, join } from 'node:path';
 import { inspect, promisify } from 'node:util';
 import { copy, move, open, readBytes, readText } from 'renderbind/files';
@@ -17,6 +27,7 @@ export const runNode = (...args) => promisify(execFile)(process.execPath, args);
 export function storeOn(server, factory, options = {}, files = {}) {
   const folder = mkdtempSync(join(server.home, 'root-'));
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  server.handOver?.(folder);
   const fs = factory({ ...server.options, root: basename(folder), ...options });
   onTestFinished(() => fs.close());
   return { fs, folder };
@@ -97,6 +108,7 @@ export function serverContract(server, factory) {
       await fs.write('kept/a', 'stays');
       mkdirSync(join(folder, 'tree'));
       for (const link of ['link', 'plain', 'tree/link']) symlinkSync(join(folder, 'kept'), join(folder, link));
+      server().handOver?.(folder);
       await fs.remove('link', { recursive: true });
       await fs.remove('plain');
       await fs.remove('tree', { recursive: true });
@@ -124,6 +136,87 @@ export function serverContract(server, factory) {
         stdout: 'done []\n',
         stderr: '',
       });
+    });
+  });
+
+  describe('links', () => {
+    const linked = (links) => {
+      const { fs, folder } = store({}, { a: 'only copy' });
+      for (const name of ['sub', 'sub/deep', 'empty']) mkdirSync(join(folder, name));
+      for (const [name, target] of Object.entries(links)) symlinkSync(target, join(folder, name));
+      server().handOver?.(folder);
+      return { fs, folder, text: (name) => readFileSync(join(folder, name), 'utf8') };
+    };
+    const LINKS = {
+      link: 'a',
+      chain: 'link',
+      'sub/up': '../a',
+      'odd [1]*': 'a',
+      in: 'sub/deep',
+      'sub/deep/up': '../../a',
+    };
+    const TO_A = ['link', 'chain', 'sub/up', 'odd [1]*', 'in/up'];
+
+    it('does not put a link in the place of what it leads to', async () => {
+      const { fs, folder, text } = linked({ ...LINKS, folder: 'empty' });
+      for (const [from, to] of [...TO_A.map((name) => [name, 'a']), ['chain', 'link'], ['folder', 'empty']]) {
+        expect(await codeOf(fs.rename(from, to)), from).toBe('EINVAL');
+      }
+      expect(await codeOf(move(fs, 'link', fs, 'a'))).toBe('EINVAL');
+      expect([text('a'), text('chain'), readdirSync(join(folder, 'empty'))]).toEqual(['only copy', 'only copy', []]);
+    });
+
+    it('renames a link onto another file', async () => {
+      const { fs, folder } = linked({ link: 'a' });
+      await fs.write('b', 'replaced');
+      await fs.rename('link', 'b');
+      expect(readlinkSync(join(folder, 'b'))).toBe('a');
+    });
+
+    it('writes to the file that a link leads to, and keeps the link', async () => {
+      const { fs, folder, text } = linked(LINKS);
+      for (const name of TO_A) {
+        await fs.write(name, `by ${name}`);
+        expect(text('a')).toBe(`by ${name}`);
+      }
+      for (const [name, target] of Object.entries(LINKS)) expect(readlinkSync(join(folder, name))).toBe(target);
+    });
+
+    it('does not write through a link to a file outside the root', async () => {
+      const other = store({}, { a: 'outside' }).folder;
+      const { fs, text } = linked({ out: `../${basename(other)}/a` });
+      expect([await codeOf(fs.write('out', 'new')), text('out')]).toEqual(['EACCES', 'outside']);
+    });
+
+    it('removes a link that leads nowhere or in a circle', async () => {
+      const links = { gone: 'none', loop: 'loop', out: '../none', 'sub/far away': 'no/such' };
+      const { fs, folder } = linked(links);
+      for (const name of Object.keys(links)) await fs.remove(name);
+      expect(readdirSync(folder, { recursive: true }).sort()).toEqual(['a', 'empty', 'sub', 'sub/deep']);
+      expect([await codeOf(fs.remove('gone')), await codeOf(fs.remove('no/such'))]).toEqual(['ENOENT', 'ENOENT']);
+    });
+
+    it('keeps the mode of a file that it replaces, and never shows a private one to others', async (test) => {
+      if (server().lacksChmod) test.skip();
+      const { fs, folder, text } = linked({ link: 'a' });
+      const modeOf = (name) => statSync(join(folder, name)).mode & 0o777;
+      for (const mode of [0o600, 0o640, 0o400, 0o755]) {
+        for (const name of ['a', 'link']) {
+          chmodSync(join(folder, 'a'), mode);
+          await fs.write(name, `${name} ${mode}`);
+          expect([modeOf('a'), text('a')]).toEqual([mode, `${name} ${mode}`]);
+        }
+      }
+      chmodSync(join(folder, 'a'), 0o600);
+      const seen = [];
+      const look = () =>
+        seen.push(
+          ...readdirSync(folder)
+            .filter((name) => name.endsWith('.part'))
+            .map(modeOf),
+        );
+      await fs.write('a', cutHalfWay(folder, look));
+      expect(seen).toEqual([0o600]);
     });
   });
 
