@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { posix } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import type { Client, FileInfo as Listed } from 'basic-ftp';
@@ -64,12 +65,33 @@ async function follow(session: FtpSession, remote: string, path: string): Promis
   throw new FsError('EINVAL', path, 'it is a link, and the FTP server does not say where that leads');
 }
 
+/** Sends a file, and fails unless all of it has arrived. */
+async function store(client: Client, remote: string, chunks: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
+  let sent = 0;
+  async function* counted(): AsyncGenerator<Buffer> {
+    const socket = client.ftp.dataSocket;
+    // The library takes a resumed session for a finished handshake, which an empty file would then end half-way.
+    if (socket && 'authorized' in socket && !socket.authorized) await once(socket, 'secureConnect');
+    for await (const chunk of chunks) {
+      sent += chunk.length;
+      yield chunk;
+    }
+  }
+  await client.uploadFrom(
+    Readable.from(counted(), { objectMode: false }).on('error', () => {}),
+    remote,
+  );
+  // To a server, a data connection that is cut looks like the end of the file.
+  const stored = await sizeOf(client, remote);
+  if (stored !== sent) throw new Error(`it was cut short, at ${stored} of ${sent} bytes`);
+}
+
 const chmod = (client: Client, remote: string, mode: number): Promise<unknown> =>
   client.send(`SITE CHMOD ${mode.toString(8).padStart(3, '0')} ${remote}`).catch(ifRefused);
 
 /** Makes an empty file that only those may read whom `mode` lets, so that the content is never open to more. */
 async function makePrivate(session: FtpSession, remote: string, path: string, mode: number): Promise<void> {
-  await session.client.uploadFrom(Readable.from([]), remote);
+  await store(session.client, remote, []);
   if (await chmod(session.client, remote, mode | 0o600)) return;
   if ((modeOf(await entryAt(session, remote, path)) ?? OTHERS_READ) & OTHERS_READ & ~mode) {
     const fault = `the FTP server refuses SITE CHMOD, so a file of mode ${mode.toString(8)} would become readable to others`;
@@ -227,23 +249,10 @@ export class FtpServer implements FileServer {
   async upload(path: string, chunks: AsyncIterable<Buffer>, mode: number | undefined): Promise<void> {
     const { session } = await this.#take('upload', path);
     const remote = this.#remote(session, path);
-    let sent = 0;
-    async function* counted(): AsyncGenerator<Buffer> {
-      for await (const chunk of chunks) {
-        sent += chunk.length;
-        yield chunk;
-      }
-    }
     let isSound = false;
     try {
       if (mode !== undefined && ~mode & OTHERS_READ) await makePrivate(session, remote, path, mode);
-      await session.client.uploadFrom(
-        Readable.from(counted(), { objectMode: false }).on('error', () => {}),
-        remote,
-      );
-      // To a server, a data connection that is cut looks like the end of the file.
-      const stored = await sizeOf(session.client, remote);
-      if (stored !== sent) throw new Error(`it was cut short, at ${stored} of ${sent} bytes`);
+      await store(session.client, remote, chunks);
       if (mode !== undefined) await chmod(session.client, remote, mode);
       isSound = true;
     } catch (error) {

@@ -166,6 +166,17 @@ export function serverContract(server, factory) {
       expect([text('a'), text('chain'), readdirSync(join(folder, 'empty'))]).toEqual(['only copy', 'only copy', []]);
     });
 
+    it('loses nothing in a move between a file and its link, through two stores', async () => {
+      for (const [from, to] of [
+        ['a', 'link'],
+        ['link', 'a'],
+      ]) {
+        const { fs, folder, text } = linked({ link: 'a' });
+        await codeOf(move(fs, from, store({ root: basename(folder) }).fs, to));
+        expect(text(to), from).toBe('only copy');
+      }
+    });
+
     it('renames a link onto another file', async () => {
       const { fs, folder } = linked({ link: 'a' });
       await fs.write('b', 'replaced');
