@@ -115,7 +115,9 @@ export class GcsBucket implements Bucket {
       ...(token && { pageToken: token }),
     };
     const [files, , answer] = await this.#ask(prefix, (bucket) => bucket.getFiles(query));
-    const { prefixes = [], nextPageToken } = answer as { prefixes?: string[]; nextPageToken?: string };
+    // From version 9 the library gives the whole response, and not just its body.
+    const { prefixes = [], nextPageToken }: { prefixes?: string[]; nextPageToken?: string } =
+      Object(answer).data ?? answer;
     return { objects: files.map(({ metadata }) => objectOf(metadata)), prefixes, next: nextPageToken };
   }
 

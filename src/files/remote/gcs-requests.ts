@@ -7,6 +7,7 @@ import type { Readable } from 'node:stream';
 import type { Bucket as Handle, Storage } from '@google-cloud/storage';
 
 interface Transport {
+  readonly authClient: { request(options: object): Promise<unknown> };
   makeRequest(options: object, callback?: unknown): Promise<unknown>;
 }
 
@@ -46,7 +47,17 @@ export function forUpload(client: Storage, name: string, signal: AbortSignal): H
       // With this code the library would try to resume, from bytes that it has not kept.
       throw Object.assign(new Error(message), /^(?:ECONNRESET|EPIPE)$/.test(code) ? {} : { code });
     });
-  return handleOf(client, name, { adapter }, { signal });
+  const bucket = handleOf(client, name, { adapter }, { signal });
+  const transport: Transport | undefined = Object(bucket.storage).storageTransport;
+  if (transport) {
+    // Version 9 uploads past its transport, straight through the client that signs requests.
+    const { authClient } = transport;
+    const request = (options: object): Promise<unknown> => adapter(options, (given) => authClient.request(given));
+    Object.defineProperty(transport, 'authClient', {
+      value: Object.create(authClient, { request: { value: request } }),
+    });
+  }
+  return bucket;
 }
 
 /** Starts a download, and gives the status of its answer. The body fails as soon as its connection is cut. */
