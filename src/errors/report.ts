@@ -27,21 +27,29 @@ export function randomPin(): string {
   return String(100_000 + Math.floor(Math.random() * 900_000));
 }
 
-/** The status, message and headers of an error that is known to be meant for the client. */
-export function adoptError(error: unknown): ErrResponse | undefined {
+/** The status and headers of an error that is known to be meant for the client, and its message where that is too. */
+export function adoptError(error: unknown, showsMessage = true): ErrResponse | undefined {
   const { status, statusCode = status, message, headers } = error as HttpError;
-  return isErrorStatus(statusCode) ? new ErrResponse(statusCode, String(message ?? ''), { headers }) : undefined;
+  if (!isErrorStatus(statusCode)) return undefined;
+  return new ErrResponse(statusCode, showsMessage ? String(message ?? '') : undefined, { headers });
+}
+
+/** An `expose` of either value marks an error of http-errors. The errors of HTTP clients have a status, but not that. */
+function meantError(error: unknown, { transport }: RequestContext): ErrResponse | undefined {
+  const { expose } = Object(error) as HttpError;
+  return (typeof expose === 'boolean' ? adoptError(error, expose) : undefined) ?? transport.ownError?.(error);
 }
 
 function forClient(error: unknown, ctx: RequestContext): ErrResponse {
   if (error instanceof ErrResponse) return error;
-  const known = (error as HttpError | undefined)?.expose === true ? adoptError(error) : ctx.transport.ownError?.(error);
-  if (known) return known;
-  if (ctx.exchange.aborted && (error as Error | undefined)?.name === 'AbortError') {
+  const meant = meantError(error, ctx);
+  if (!meant && ctx.exchange.aborted && (error as Error | undefined)?.name === 'AbortError') {
     return new ErrResponse(499, 'The client went away.', { statusText: 'Client Closed Request' });
   }
-  if (!ctx.options.errors.expose) return new ErrResponse(500);
-  return new ErrResponse(500, error instanceof Error ? error.message : process.getBuiltinModule('util').inspect(error));
+  const known = meant ?? new ErrResponse(500);
+  if (known.message || known.statusCode < 500 || !ctx.options.errors.expose) return known;
+  const message = error instanceof Error ? error.message : process.getBuiltinModule('util').inspect(error);
+  return new ErrResponse(known.statusCode, message, { headers: known.headers });
 }
 
 function pinFor(ctx: RequestContext): string {

@@ -16,10 +16,15 @@ class ExpressTransport extends NodeTransport<Request> {
   }
 
   override ownError(error: unknown): ErrResponse | undefined {
-    if (error instanceof URIError) return adoptError(error);
-    // `res.sendFile` and `express.static` mark a missing file as a 404, with a message that names a path on disk.
-    const { expose, syscall, statusCode } = Object(error);
-    return expose === false && syscall && isErrorStatus(statusCode) ? new ErrResponse(statusCode) : undefined;
+    return error instanceof URIError ? adoptError(error) : undefined;
+  }
+}
+
+/** On its error path, Express takes the status from `res.status(404)` ahead of `next(error)`, and hides the message. */
+class ErrorPathTransport extends ExpressTransport {
+  override ownError(error: unknown): ErrResponse | undefined {
+    const { statusCode } = this.res;
+    return super.ownError(error) ?? (isErrorStatus(statusCode) ? new ErrResponse(statusCode) : undefined);
   }
 }
 
@@ -62,6 +67,6 @@ export const { withController, allowedContentTypes, setContentType }: Middleware
  */
 export function errorHandler(): ErrorRequestHandler {
   return (error, req, res, _next) => {
-    handleError(new ExpressTransport(req, req, res), error);
+    handleError(new ErrorPathTransport(req, req, res), error);
   };
 }

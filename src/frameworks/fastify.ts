@@ -1,3 +1,4 @@
+import { tracingChannel } from 'node:diagnostics_channel';
 import { Readable } from 'node:stream';
 import type {
   FastifyContentTypeParser,
@@ -6,7 +7,7 @@ import type {
   FastifyRequest,
   preParsingHookHandler,
 } from 'fastify';
-import { ErrResponse } from '../errors/err-response.js';
+import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
 import { handlerFactory } from '../handler.js';
 import type { HandlerFactory } from '../handler-types.js';
@@ -15,7 +16,7 @@ import { NodeTransport } from '../transport/node.js';
 import { NodeBody } from '../transport/node-body.js';
 import { watchCalls } from '../transport/node-response.js';
 import { asBuffer, pipedBody } from '../transport/piped.js';
-import { asError, type ByteSource, type HeaderValue, type Reply } from '../transport/transport.js';
+import { asError, type ByteSource, type HeaderValue, isLive, type Reply } from '../transport/transport.js';
 
 type Handler = (request: FastifyRequest, reply: FastifyReply) => FastifyReply | undefined;
 type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void) => void;
@@ -64,7 +65,10 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
     if (this.res.hasHeader(name)) super.removeHeader(name);
   }
 
-  protected override write({ status, headers, body }: Reply): void {
+  protected override write(answer: Reply): void {
+    const { status, headers, body } = answer;
+    // @fastify/compress would hold the items back, and this is its only switch for one request.
+    if (isLive(answer)) this.owner.headers['x-no-compression'] = 'true';
     const reply = this.#reply.code(status).headers(headers);
     if (typeof body === 'function') reply.send(pipedBody(body, this.res));
     else if (body instanceof Uint8Array) reply.send(asBuffer(body));
@@ -73,11 +77,32 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
   }
 
   override ownError(error: unknown): ErrResponse | undefined {
-    const { code, statusCode } = Object(error);
+    const { name, code, statusCode, response } = Object(error);
     // The plugins for authentication and rate limits throw plain errors, and show by a header that they mean them.
     const header = statusCode === 401 ? 'www-authenticate' : statusCode === 429 ? 'retry-after' : undefined;
-    const isOwn = (/^FST_/.test(code) && statusCode < 500) || (header !== undefined && this.#reply.hasHeader(header));
-    return isOwn ? adoptError(error) : undefined;
+    const isOwn =
+      name === 'FastifyError' ||
+      /^FST_/.test(code) ||
+      (header !== undefined && this.#reply.hasHeader(header)) ||
+      // Early releases of Fastify 5 give malformed JSON no code. An HTTP client's parse error comes with a response.
+      (error instanceof SyntaxError && statusCode === 400 && response === undefined && !('rawResponse' in error));
+    return isOwn ? adoptError(error, statusCode < 500) : undefined;
+  }
+}
+
+const tracing = tracingChannel('fastify.request.handler');
+
+/** On its error path, Fastify takes the status from `reply.code(404).send(error)`. */
+class ErrorPathTransport extends FastifyTransport {
+  override ownError(error: unknown): ErrResponse | undefined {
+    const own = super.ownError(error);
+    const { statusCode } = this.res;
+    if (own || !isErrorStatus(statusCode)) return own;
+    const thrown = Object(error);
+    // For a tracer, Fastify copies the status of any error to the reply, that of an HTTP client too.
+    const isTraced = tracing.start.hasSubscribers || tracing.error.hasSubscribers;
+    if (isTraced && (thrown.statusCode || thrown.status) === statusCode) return undefined;
+    return new ErrResponse(statusCode, statusCode < 500 && error instanceof Error ? error.message : undefined);
   }
 }
 
@@ -114,7 +139,7 @@ export const { withController, allowedContentTypes, setContentType }: Middleware
  */
 export function errorHandler(): (error: unknown, request: FastifyRequest, reply: FastifyReply) => void {
   return (error, request, reply) => {
-    handleError(new FastifyTransport(request, reply), error);
+    handleError(new ErrorPathTransport(request, reply), error);
   };
 }
 
@@ -124,8 +149,18 @@ const REAL_TYPE = Symbol('renderbind content type');
 
 type Marked = FastifyRequest & { [REAL_TYPE]?: { value: string | undefined } };
 
-/** For other methods Fastify runs no parser, and so nothing would put the real type back. */
-const PARSED_METHODS = new Set(['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY']);
+const USUAL_METHODS = new Set(['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY']);
+
+/**
+ * The methods whose bodies an app parses. For any other, nothing would put the real type back. `addHttpMethod` changes
+ * the set, and Fastify has no public way to read it.
+ */
+function parsedMethods(app: object | null): ReadonlySet<string> {
+  if (!app) return USUAL_METHODS;
+  const key = Object.getOwnPropertySymbols(app).find(({ description = '' }) => /HTTPMethods$/.test(description));
+  return (key && Reflect.get(app, key)?.bodywith) ?? parsedMethods(Object.getPrototypeOf(app));
+}
+
 let parsedTypeKey: symbol | undefined;
 
 /** Fastify keeps the Content-Type that it has parsed, for `request.mediaType` and its parsers. That has to go too. */
@@ -139,13 +174,19 @@ function showType(request: FastifyRequest, type: string | undefined): void {
   if (parsedTypeKey) Reflect.set(request, parsedTypeKey, undefined);
 }
 
-const hideContentType: preParsingHookHandler = (request, _reply, payload, done) => {
-  // Where an earlier hook has put another stream in the body's place, only Fastify's parsers can read it.
-  if (payload === request.raw && PARSED_METHODS.has(request.method)) {
-    (request as Marked)[REAL_TYPE] = { value: request.headers['content-type'] };
-    showType(request, UNREAD);
-  }
-  done(null, payload);
+const ownHooks = new WeakSet<object>();
+
+const hidingContentType = (methods: ReadonlySet<string>): preParsingHookHandler => {
+  const hook: preParsingHookHandler = (request, _reply, payload, done) => {
+    // Where an earlier hook has put another stream in the body's place, only Fastify's parsers can read it.
+    if (payload === request.raw && methods.has(request.method)) {
+      (request as Marked)[REAL_TYPE] = { value: request.headers['content-type'] };
+      showType(request, UNREAD);
+    }
+    done(null, payload);
+  };
+  ownHooks.add(hook);
+  return hook;
 };
 
 const restoreContentType: FastifyContentTypeParser = (request, _payload, parsed) => {
@@ -155,10 +196,11 @@ const restoreContentType: FastifyContentTypeParser = (request, _payload, parsed)
 };
 
 const register: FastifyPluginCallback = (app, _options, done) => {
+  const hideContentType = hidingContentType(parsedMethods(app));
   app.addHook('onRoute', function (route) {
     const hooks = [route.preParsing ?? []].flat();
     // Fastify validates schema.body itself, so it has to parse that body too.
-    if (!ownHandlers.has(route.handler) || route.schema?.body || hooks.includes(hideContentType)) return;
+    if (!ownHandlers.has(route.handler) || route.schema?.body || hooks.some((hook) => ownHooks.has(hook))) return;
     // A child plugin has parsers of its own, and may have removed those that it inherited.
     if (!this.hasContentTypeParser(UNREAD)) this.addContentTypeParser(UNREAD, restoreContentType);
     route.preParsing = [...hooks, hideContentType];

@@ -1,18 +1,25 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context, ErrorHandler, Next } from 'hono';
-import type { HTTPException } from 'hono/http-exception';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
-import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
+import type { ErrResponse } from '../errors/err-response.js';
 import { handlerFactory, type Pipeline } from '../handler.js';
 import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
+import { STALE_HEADER } from '../render/error-reply.js';
 import { FetchTransport } from '../transport/fetch.js';
 import { mayHaveBody, NodeBody } from '../transport/node-body.js';
-import { asError, type ByteSource, type OwnResponse, type Reply, type Transport } from '../transport/transport.js';
+import {
+  asError,
+  type ByteSource,
+  isLive,
+  type OwnResponse,
+  type Reply,
+  type Transport,
+} from '../transport/transport.js';
+import { carriedResponse, exceptionError } from './hono-exception.js';
+import { pendingHeaders, pendingStatus, removePendingHeader } from './hono-response.js';
 
 type Handler = (c: Context, next: Next) => Promise<Response>;
-
-const isException = (error: unknown): error is HTTPException => typeof Object(error).getResponse === 'function';
 
 /** Writes a form again, as the Content-Type that it came with describes it. */
 async function formBytes(form: FormData, { boundary }: MediaType): Promise<Buffer> {
@@ -76,7 +83,7 @@ class HonoTransport extends FetchTransport<Context> {
   }
 
   protected override get headers(): Headers {
-    return this.req.res.headers;
+    return pendingHeaders(this.req);
   }
 
   protected override appendHeader(name: string, value: string): void {
@@ -84,7 +91,7 @@ class HonoTransport extends FetchTransport<Context> {
   }
 
   override removeHeader(name: string): void {
-    this.req.header(name, undefined);
+    removePendingHeader(this.req, name);
   }
 
   override observe(): OwnResponse {
@@ -92,9 +99,8 @@ class HonoTransport extends FetchTransport<Context> {
     const wasFinalized = c.finalized;
     const { outgoing } = (c.env ?? {}) as { outgoing?: ServerResponse };
     return {
-      // Hono shows what `c.status()` has set only in the responses that it makes.
       get status() {
-        return c.newResponse(null).status;
+        return pendingStatus(c);
       },
       get isBegun() {
         return (c.finalized && !wasFinalized) || outgoing?.headersSent === true;
@@ -109,18 +115,37 @@ class HonoTransport extends FetchTransport<Context> {
   }
 
   override send(reply: Reply): Response {
-    const response = super.send(reply);
+    if (isLive(reply)) {
+      // hono/compress would hold the items back, and this is its only switch for one response.
+      const caching = reply.headers['cache-control'] ?? this.headers.get('cache-control');
+      if (!caching?.includes('no-transform')) {
+        reply.headers['cache-control'] = caching ? `${caching}, no-transform` : 'no-transform';
+      }
+    }
+    return this.#answer(super.send(reply));
+  }
+
+  #answer(response: Response): Response {
     // The earlier headers are in it already. Hono would lay their old values over it, unless they are cleared first.
     this.req.res = undefined;
     this.req.res = response;
     return response;
   }
 
+  async sendCarried(error: unknown): Promise<Response | undefined> {
+    const carried = await carriedResponse(error);
+    if (!carried) return undefined;
+    const headers = new Headers([...this.headers].filter(([name]) => !STALE_HEADER.test(name)));
+    for (const [name, value] of carried.headers) {
+      if (name === 'set-cookie') headers.append(name, value);
+      else headers.set(name, value);
+    }
+    this.finish();
+    return this.#answer(new Response(carried.body, { status: carried.status, headers }));
+  }
+
   ownError(error: unknown): ErrResponse | undefined {
-    if (!isException(error) || !isErrorStatus(error.status)) return undefined;
-    const own = error.res?.headers ?? new Headers();
-    const headers = Object.fromEntries([...own].filter(([name]) => !/^content-(?:type|length)$/.test(name)));
-    return new ErrResponse(error.status, error.message, { headers: { ...headers, 'set-cookie': own.getSetCookie() } });
+    return exceptionError(error);
   }
 }
 
@@ -147,9 +172,5 @@ export const { withController, allowedContentTypes, setContentType }: Middleware
  * app.onError(errorHandler());
  */
 export function errorHandler(): ErrorHandler {
-  return (error, c) =>
-    // An exception with another status, such as a redirect, is Hono's way to answer early.
-    isException(error) && !isErrorStatus(error.status)
-      ? error.getResponse()
-      : (handleError(new HonoTransport(c), error) as Promise<Response>);
+  return (error, c) => handleError(new HonoTransport(c), error) as Promise<Response>;
 }

@@ -1,10 +1,12 @@
 import type { Context, Next } from 'koa';
+import type { ErrResponse } from '../errors/err-response.js';
+import { adoptError } from '../errors/report.js';
 import { handlerFactory, type Pipeline } from '../handler.js';
 import type { HandlerFactory } from '../handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { NodeTransport } from '../transport/node.js';
 import { asBuffer, pipedBody } from '../transport/piped.js';
-import { asError, type HeaderValue, type Reply, withoutOrigin } from '../transport/transport.js';
+import { asError, type HeaderValue, isLive, type Reply, withoutOrigin } from '../transport/transport.js';
 
 type Middleware = (ctx: Context, next: Next) => Promise<unknown>;
 
@@ -46,7 +48,8 @@ class KoaTransport extends NodeTransport<Context> {
     super.setHeader(name, value);
   }
 
-  protected override write({ status, headers, body }: Reply): void {
+  protected override write(reply: Reply): void {
+    const { status, headers, body } = reply;
     this.#dropEarlierBody();
     const { req: ctx, res } = this;
     const [hadType, length] = [res.hasHeader('content-type'), res.getHeader('content-length')];
@@ -54,6 +57,8 @@ class KoaTransport extends NodeTransport<Context> {
       // Koa would log each client that leaves a stream as an error of the application.
       const { onerror } = ctx;
       ctx.onerror = (error) => CLIENT_LEFT.test(Object(error).code) || onerror.call(ctx, error);
+      // koa-compress would hold the items back until it has a block of them.
+      if (isLive(reply)) ctx.compress = false;
       ctx.body = pipedBody(body, res);
     } else ctx.body = body instanceof Uint8Array ? asBuffer(body) : (body ?? '');
     ctx.status = status;
@@ -62,6 +67,15 @@ class KoaTransport extends NodeTransport<Context> {
     if (length !== undefined) res.setHeader('content-length', length);
     else if (body === undefined && !headers['content-length']) res.removeHeader('content-length');
     for (const name in headers) res.setHeader(name, headers[name] as string);
+  }
+
+  /** Koa's body parsers read with co-body, which gives these two errors a bare status, as an HTTP client would. */
+  override ownError(error: unknown): ErrResponse | undefined {
+    const { status, body, message } = Object(error);
+    const isParseError = error instanceof SyntaxError || error instanceof RangeError;
+    const isMalformed = status === 400 && isParseError && typeof body === 'string';
+    const isUnknownCoding = status === 415 && /^Unsupported Content-Encoding: /.test(message);
+    return isMalformed || isUnknownCoding ? adoptError(error) : undefined;
   }
 }
 

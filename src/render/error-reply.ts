@@ -14,7 +14,7 @@ import { setResponseHeader } from './headers.js';
 import { wantedTypes } from './negotiate.js';
 
 /** These describe the answer that was being made. A Content-Security-Policy holds for the error as well. */
-const STALE_HEADER =
+export const STALE_HEADER =
   /^(?:content-(?!security-policy).*|.*cache-control|surrogate-control|etag|expires|last-modified|age|pragma)$/;
 const LONGEST_HEADER = 256;
 

@@ -1,4 +1,5 @@
 import type { RequestContext } from '../context.js';
+import { isErrorStatus } from '../errors/err-response.js';
 import { report } from '../errors/report.js';
 import { checkOptions, type Rule, rule, wholeNumber } from '../option-rules.js';
 import { isRecord } from '../records.js';
@@ -25,6 +26,11 @@ export function send({ transport }: RequestContext, reply: Reply): unknown {
 /** Answers with an error. Where a response has begun, the error is logged and that response is broken off. */
 export async function sendError(ctx: RequestContext, error: unknown): Promise<unknown> {
   ctx.exchange.body?.discard();
+  const carried = ctx.transport.sendCarried && (await ctx.transport.sendCarried(error));
+  if (carried) {
+    if (isErrorStatus(carried.status)) report(error, ctx);
+    return carried;
+  }
   if (!ctx.transport.answered) return send(ctx, await errorReply(error, ctx));
   report(error, ctx);
   return ctx.transport.abandon?.();

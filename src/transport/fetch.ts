@@ -19,6 +19,12 @@ interface Pending {
 const PENDING = Symbol('renderbind response');
 const NO_RESPONSE: OwnResponse = { status: undefined, isBegun: false, leave() {} };
 
+/**
+ * Version 1 of @hono/node-server adds a Content-Length to a whole body, up to 1.19.10 even beside the one that it has.
+ * It is known by the Response class that it puts in place of the global one, which inherits its static methods.
+ */
+const serverAddsLength = (): boolean => !Object.hasOwn(Response, 'json');
+
 /** A Fetch Request, answered with a Response. */
 export class FetchTransport<Req extends object = Request> implements Transport<Req> {
   readonly req: Req;
@@ -121,12 +127,17 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
     const { status, body } = reply;
     this.#isSent = true;
     let headers: Headers | Reply['headers'] = reply.headers;
-    if (this.headers?.keys().next().done === false) {
-      headers = new Headers(this.headers);
+    const earlier = this.headers;
+    if (earlier?.keys().next().done === false) {
+      headers = new Headers(earlier);
       for (const name in reply.headers) headers.set(name, reply.headers[name] as string);
     }
     if (typeof body !== 'function') {
       this.finish();
+      if (body !== undefined && serverAddsLength()) {
+        headers = new Headers(headers);
+        headers.delete('content-length');
+      }
       return new Response(body ?? null, { status, headers });
     }
     const pending = this.#pending;

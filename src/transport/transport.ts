@@ -79,8 +79,10 @@ export interface Transport<Req = unknown> {
   send(reply: Reply): unknown;
   pass: (() => unknown) | undefined;
   forward: ((error: unknown) => unknown) | undefined;
-  /** Recognises the errors that the framework itself raises for a client's fault. */
+  /** Recognises the errors whose status the framework, or the application through it, has chosen for the client. */
   ownError?(error: unknown): ErrResponse | undefined;
+  /** Sends the whole answer that an error of the framework carries. Gives undefined where it carries none. */
+  sendCarried?(error: unknown): Promise<{ readonly status: number } | undefined>;
 }
 
 /** How long the rest of a refused body is read and dropped, so that its sender gets the answer and not a reset. */
@@ -88,6 +90,11 @@ export const LINGER_MS = 30_000;
 
 /** How long what was written gets to leave before a connection is cut. */
 export const FLUSH_MS = 1000;
+
+/** Whether a reply is a stream whose parts have to reach the client as they are written. */
+export function isLive({ headers }: Reply): boolean {
+  return headers['x-accel-buffering'] === 'no';
+}
 
 /** The path and query of a request target, which may be a whole URL. */
 export function withoutOrigin(url: string): string {

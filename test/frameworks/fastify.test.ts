@@ -175,3 +175,21 @@ describe('errorHandler', () => {
     expect(await api.get('/')).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Basic realm="staff"' } });
   });
 });
+
+describe('a method from addHttpMethod', () => {
+  const typed = handler({ body: Count }, ({ body, req }) => ({ ...body, type: req.headers['content-type'] }));
+
+  it.each([
+    ['REPORT', true],
+    ['SEARCH', false],
+  ])('has its body bound: %s, with hasBody %s', async (method, hasBody) => {
+    const api = await start((app) =>
+      app.addHttpMethod(method, { hasBody }).register(async (child) => {
+        await child.register(plugin);
+        child.route({ method, url: '/', handler: typed });
+      }),
+    );
+    const reply = await api.send(method, '/', { 'content-type': 'text/xml', accept: JSON_TYPE }, XML);
+    expect(reply.json()).toEqual({ n: 1, type: 'text/xml' });
+  });
+});

@@ -91,3 +91,37 @@ describe('errorHandler', () => {
     expect(await api.get('/')).toMatchObject({ status: 302, headers: { location: '/login' } });
   });
 });
+
+describe.each([
+  ['a handler', (fail) => handler(fail)],
+  ['a before step', (fail) => handler({ before: fail }, () => 1)],
+  ["Hono's own route", (fail) => fail],
+])('an HTTPException with a response, thrown in %s', (_name, route) => {
+  it.each([
+    [302, 'text/plain', 'Moved'],
+    [401, JSON_TYPE, '{"reason":"expired"}'],
+    [403, 'text/plain', 'Staff only'],
+  ])('is sent whole, with the earlier headers: %i as %s', async (status, type, text) => {
+    const headers = { 'content-type': type, location: '/login', 'set-cookie': 'b=2' };
+    const fail = () => Promise.reject(new HTTPException(status, { res: new Response(text, { status, headers }) }));
+    const earlier = first((c) => c.header('set-cookie', 'a=1'));
+    const reply = await (await start(earlier, route(fail))).get('/');
+    expect(reply).toMatchObject({ status, type, text, headers: { location: '/login', 'set-cookie': ['a=1', 'b=2'] } });
+  });
+});
+
+it('sends each header once, whether it was set by c.header, on c.res or by the handler', async () => {
+  const earlier = first((c) => {
+    c.header('x-one', '1');
+    c.header('set-cookie', 'a=1', { append: true });
+    c.res.headers.set('vary', 'Origin');
+    c.res.headers.append('set-cookie', 'b=2');
+  });
+  const route = handler({ before: (ctx) => void ctx.setHeader('x-two', '2') }, () => ({ n: 1 }));
+  const { headers, rawHeaders } = (
+    await (await start(earlier, route)).open('GET', '/', { accept: 'text/xml' })
+  ).resume();
+  expect(headers).toMatchObject({ 'x-one': '1', 'x-two': '2', 'set-cookie': ['a=1', 'b=2'], vary: 'Origin, Accept' });
+  expect(headers['content-type']).toMatch(/^text\/xml/);
+  expect(rawHeaders.filter((name) => /^content-length$/i.test(name))).toHaveLength(1);
+});
