@@ -1,9 +1,16 @@
-export type { Binder } from './bind/binder-walk.js';
 export { ContentType } from './content-type/content-type.js';
 export { ContentTypeSet } from './content-type/content-type-set.js';
-export type { Context, State } from './context.js';
-export { Controller } from './controller.js';
-export type { Decoder } from './decoders/decoder.js';
+export type { Binder } from './contract/binder.js';
+export type { Context, State } from './contract/context.js';
+export type { Decoder } from './contract/decoder.js';
+export type { ControllerOptions } from './contract/options.js';
+export type { Renderer } from './contract/renderer.js';
+export { decline, type Responder } from './contract/responder.js';
+export { pass, redirect } from './contract/results.js';
+export { ErrResponse } from './errors/err-response.js';
+export { logToStdout } from './errors/log.js';
+export { html } from './responders/html/template.js';
+export { Controller } from './route/controller.js';
 export {
   cloneDefault,
   configure,
@@ -11,12 +18,9 @@ export {
   setResponder,
   supportedDecoders,
   supportedResponders,
-} from './default-controller.js';
-export { ErrResponse } from './errors/err-response.js';
-export { logToStdout } from './errors/log.js';
-export { type Guard, guard } from './guard.js';
-export type { HandlerOptions } from './handler-types.js';
-export type { ControllerOptions } from './options.js';
+} from './route/default-controller.js';
+export { guard } from './route/guard.js';
+export type { Guard, HandlerOptions } from './route/handler-types.js';
 export {
   bind,
   fromContext,
@@ -25,10 +29,6 @@ export {
   render,
   renderList,
   status,
-} from './plain-api.js';
-export { html } from './render/html.js';
-export type { Renderer } from './render/renderer-walk.js';
-export { decline, type Responder } from './render/responder.js';
-export { pass, redirect } from './render/results.js';
+} from './route/plain-api.js';
 export { Channel } from './streams/channel.js';
 export { event } from './streams/event.js';

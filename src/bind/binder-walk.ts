@@ -1,27 +1,16 @@
-import type { Context } from '../context.js';
-import { isPromise, type MaybePromise } from '../maybe-promise.js';
-import { Redirect } from '../render/results.js';
-import { warnOnce } from '../warn.js';
-
-/**
- * An object that finishes or checks itself once it is bound. It refuses the request by throwing an error, or by returning one.
- *
- * @example
- * class Signup implements Binder {
- *   email = '';
- *   bind() { this.email = this.email.toLowerCase(); }
- * }
- */
-export interface Binder {
-  bind(ctx: Context): unknown;
-}
+import type { Binder } from '../contract/binder.js';
+import type { Context } from '../contract/context.js';
+import { isObject } from '../contract/data.js';
+import { isPromise, type MaybePromise } from '../contract/maybe-promise.js';
+import { isAnswer, pass } from '../contract/results.js';
+import { warnOnce } from '../mistakes/warn.js';
 
 function collect(value: object, seen: Set<object>, binders: Binder[]): void {
   if (seen.has(value) || ArrayBuffer.isView(value)) return;
   seen.add(value);
   const isCollection = Array.isArray(value) || value instanceof Map || value instanceof Set;
   for (const child of isCollection ? value.values() : Object.values(value)) {
-    if (typeof child === 'object' && child !== null) collect(child, seen, binders);
+    if (isObject(child)) collect(child, seen, binders);
   }
   if (typeof (value as Binder).bind === 'function') binders.push(value as Binder);
 }
@@ -31,8 +20,7 @@ function heed(result: unknown, binder: Binder): void {
   if (result === undefined || result === binder) return;
   if (result instanceof Error) throw result;
   const remedy = 'To refuse the request, throw an ErrResponse.';
-  // A Response with a URL was fetched, as for an audit log.
-  if (result instanceof Redirect || (result instanceof Response && !result.url)) {
+  if (result !== pass && isAnswer(result)) {
     throw new TypeError(`A bind hook cannot answer with a redirect or a Response. ${remedy}`);
   }
   if (result === false) {
@@ -54,7 +42,7 @@ async function runAfter(pending: PromiseLike<unknown>, first: Binder, rest: Bind
 
 /** Runs every Binder hook in a value once: children before parents, in field order. */
 export function runBinders(value: unknown, ctx: Context): MaybePromise<void> {
-  if (typeof value !== 'object' || value === null) return;
+  if (!isObject(value)) return;
   const binders: Binder[] = [];
   collect(value, new Set(), binders);
   for (const [index, binder] of binders.entries()) {

@@ -1,6 +1,7 @@
-import { type Fields, isPlainObject, isRecord } from '../records.js';
+import { type Fields, isPlainObject, isRecord, perObject } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
 import type { ClassShape } from '../shape/class-shape.js';
-import { alternatives, perShape, type Shape } from '../shape/shape.js';
+import { alternatives } from '../shape/shape.js';
 import type { Issues } from './issues.js';
 
 function kindOf(value: unknown): string {
@@ -46,7 +47,7 @@ function holdsSchema(shape: ClassShape, seen: Set<ClassShape>): boolean {
 }
 
 /** Whether a class, or any class inside it, has a `static schema`. */
-export const hasSchema: (shape: ClassShape) => boolean = perShape((shape) =>
+export const hasSchema: (shape: ClassShape) => boolean = perObject((shape: Shape) =>
   holdsSchema(shape as ClassShape, new Set()),
 );
 

@@ -1,5 +1,5 @@
+import { type Fields, isPlainObject, isRecord, perObject } from '../contract/data.js';
 import { safeKey } from '../errors/refusals.js';
-import { type Fields, isPlainObject, isRecord } from '../records.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { ANY } from '../shape/shape.js';
 
@@ -33,25 +33,22 @@ export function fill(data: unknown, shape: ClassShape, current: unknown, undo?: 
   return object;
 }
 
-const probes = new WeakMap<ClassShape, Fields>();
-
 /** A default may be one object that every instance shares, and a request must not write to that. */
 function fillable(value: unknown, owner: ClassShape, name: string, isPatch: boolean): unknown {
   if (!isRecord(value)) return value;
-  const probe = probes.get(owner) ?? probeOf(owner);
-  probes.set(owner, probe);
+  const probe = probeOf(owner);
   const mayBeShared = probe[name] === value || (!isPatch && (isPlainObject(value) || !probe[name]));
   return mayBeShared || Object.isFrozen(value) ? copyOf(value, new Map()) : value;
 }
 
 /** An instance that is patched may be of a class that needs arguments. */
-function probeOf(owner: ClassShape): Fields {
+const probeOf = perObject((owner: ClassShape): Fields => {
   try {
     return owner.create?.() as Fields;
   } catch {
     return {};
   }
-}
+});
 
 function copyOf(value: Fields, copies: Map<Fields, Fields>): Fields {
   const copy: Fields = Object.create(Object.getPrototypeOf(value));

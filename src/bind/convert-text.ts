@@ -1,22 +1,12 @@
-import type { Dialect } from '../decoders/decoder.js';
-import { isBlank } from '../decoders/field-tree.js';
+import { type Fields, isPlainObject } from '../contract/data.js';
+import type { Dialect } from '../contract/decoder.js';
+import type { Field, Scalar, Shape } from '../contract/shape.js';
+import { isBlank } from '../decoders/form/field-tree.js';
 import { quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
-import { type Fields, isPlainObject } from '../records.js';
 import { fieldsNamed, isIndex, looseMatches } from '../shape/field-names.js';
 import { readScalar, Unreadable } from '../shape/scalars.js';
-import {
-  ANY,
-  alternatives,
-  canBe,
-  type Field,
-  isClosed,
-  isNullable,
-  memberAt,
-  passesEmpty,
-  type Scalar,
-  type Shape,
-} from '../shape/shape.js';
+import { ANY, alternatives, canBe, isClosed, isNullable, memberAt, passesEmpty } from '../shape/shape.js';
 import { refuseOpaque } from './convert-typed.js';
 import { Issues } from './issues.js';
 import { choose, withoutOtherColumns } from './union.js';

@@ -1,6 +1,7 @@
-import { type Fields, isPlainObject } from '../records.js';
+import { type Fields, isPlainObject } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
 import { numberFor, readDate, Unreadable } from '../shape/scalars.js';
-import { memberAt, passesEmpty, type Shape } from '../shape/shape.js';
+import { memberAt, passesEmpty } from '../shape/shape.js';
 import { Issues } from './issues.js';
 import { choose } from './union.js';
 

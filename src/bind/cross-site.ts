@@ -1,5 +1,5 @@
 import { ContentType } from '../content-type/content-type.js';
-import type { RequestContext } from '../context.js';
+import type { Context } from '../contract/context.js';
 import { ErrResponse, quote } from '../errors/err-response.js';
 
 /** The types that a page on another site can send without the browser asking the server first. */
@@ -13,14 +13,14 @@ function isOtherHost(origin: string, host: string | undefined): boolean {
 }
 
 /** Refuses a form that another site had the browser send, with the user's cookies. `type` is the type as sent. */
-export function refuseCrossSiteForm({ transport, options }: RequestContext, type: string): void {
-  if (!UNASKED.has(type) || transport.header('cookie') === undefined) return;
-  if (transport.method === 'GET' || transport.method === 'HEAD') return;
-  const site = transport.header('sec-fetch-site');
-  const origin = transport.header('origin');
-  const host = transport.header('host') ?? transport.header(':authority');
+export function refuseCrossSiteForm(ctx: Context, type: string): void {
+  if (!UNASKED.has(type) || ctx.header('cookie') === undefined) return;
+  if (ctx.method === 'GET' || ctx.method === 'HEAD') return;
+  const site = ctx.header('sec-fetch-site');
+  const origin = ctx.header('origin');
+  const host = ctx.header('host') ?? ctx.header(':authority');
   const isCrossSite = site === undefined ? origin !== undefined && isOtherHost(origin, host) : site === 'cross-site';
-  if (!isCrossSite || options.trustedOrigins.includes(origin?.toLowerCase() ?? '')) return;
+  if (!isCrossSite || ctx.options.trustedOrigins.includes(origin?.toLowerCase() ?? '')) return;
   const sender = origin ? quote(origin) : 'another site';
   throw new ErrResponse(
     403,

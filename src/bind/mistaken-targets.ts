@@ -1,5 +1,5 @@
-import { isPromise } from '../maybe-promise.js';
-import { type Fields, isPlainObject } from '../records.js';
+import { type Fields, isPlainObject } from '../contract/data.js';
+import { isPromise } from '../contract/maybe-promise.js';
 import { isSchema } from '../shape/schema-shape.js';
 
 const JSON_TYPES = new Set<unknown>(['object', 'array', 'string', 'number', 'integer', 'boolean', 'null']);

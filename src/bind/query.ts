@@ -1,24 +1,22 @@
 import { readUnlabelled } from '../content-type/charset.js';
-import type { RequestContext } from '../context.js';
-import { FormFields } from '../decoders/field-tree.js';
-import { parsePairs } from '../decoders/form.js';
-import type { MaybePromise } from '../maybe-promise.js';
+import type { Context } from '../contract/context.js';
+import type { MaybePromise } from '../contract/maybe-promise.js';
+import { parsePairs } from '../decoders/form/decoder.js';
+import { pairsReading } from '../decoders/form/field-tree.js';
+import type { BindContext } from './context.js';
 import { bindDecoded, type Plan } from './target.js';
 
+const QUERY = pairsReading('The query');
+
 /** Binds the query as a form. Without a plan it never gives a promise. */
-export function bindQuery(ctx: RequestContext, plan: Plan | undefined): MaybePromise<unknown> {
+export function bindQuery(ctx: Context, plan: Plan | undefined): MaybePromise<unknown> {
   const { limits, formatParam } = ctx.options;
   const pairs = parsePairs(ctx.search.slice(1), readUnlabelled, limits, 'The query');
   const isFormat = (name: string): boolean =>
     name === formatParam && plan !== undefined && !plan.shape?.fields?.has(name);
-  const fields = new FormFields(
-    pairs.filter(([name]) => !isFormat(name)),
-    limits,
-    'The query',
-  );
-  return bindDecoded({ value: fields, dialect: 'form' }, plan, 'query', ctx);
+  return bindDecoded({ ...QUERY, value: pairs.filter(([name]) => !isFormat(name)) }, plan, 'query', ctx);
 }
 
-export function bindParams(ctx: RequestContext, plan: Plan): MaybePromise<unknown> {
-  return bindDecoded({ value: { ...ctx.transport.params }, dialect: 'text' }, plan, 'path', ctx);
+export function bindParams(ctx: BindContext, plan: Plan): MaybePromise<unknown> {
+  return bindDecoded({ value: { ...ctx.transport.params }, dialect: 'text', checked: true }, plan, 'path', ctx);
 }

@@ -1,62 +1,40 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { RequestContext } from '../context.js';
-import { type Dialect, Layout } from '../decoders/decoder.js';
+import type { Context } from '../contract/context.js';
+import { isObject, isPlainObject, perObject } from '../contract/data.js';
+import type { Decoded } from '../contract/decoder.js';
+import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
+import type { Shape } from '../contract/shape.js';
+import type { Target } from '../contract/target.js';
 import { ErrResponse } from '../errors/err-response.js';
-import { andThen, type MaybePromise } from '../maybe-promise.js';
-import { isPlainObject } from '../records.js';
+import { warnOnce } from '../mistakes/warn.js';
 import { type ClassShape, shapeOfDeclared, shapeOfValue } from '../shape/class-shape.js';
 import { isSchema, shapeOfSchema } from '../shape/schema-shape.js';
-import type { Shape } from '../shape/shape.js';
 import { warnOfUnfitClass } from '../shape/unfit-class.js';
-import { warnOnce } from '../warn.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
 import { fill, type Undo } from './class-fill.js';
 import { type GapRules, TextConverter } from './convert-text.js';
 import { convertTyped } from './convert-typed.js';
+import { checkParsed } from './foreign-values.js';
 import { Issues } from './issues.js';
 import { refuseMistakenInstance } from './mistaken-targets.js';
-
-/** What data is bound to: a Standard Schema, a class, a list of one class, or an instance. */
-export type Target = object;
-
-/** A target that gives each request a value of its own. Any other is an instance, which a route's requests would share. */
-export type FreshTarget =
-  StandardSchemaV1 | (abstract new (...args: never) => unknown) | BigIntConstructor | readonly FreshTarget[];
-
-/** The value that binding to a target gives. */
-export type Bound<T> = T extends StandardSchemaV1
-  ? StandardSchemaV1.InferOutput<T>
-  : T extends readonly (infer Member)[]
-    ? Bound<Member>[]
-    : T extends new () => infer Instance
-      ? Instance
-      : T extends object
-        ? T
-        : unknown;
-
-/** What a decoder made of some input. `value` is undefined where there was none. */
-export interface Decoded {
-  readonly value: unknown;
-  readonly dialect: Dialect;
-}
 
 /** What is worked out about a target before any data is seen. */
 export type Plan =
   | { readonly schema: StandardSchemaV1; readonly shape: Shape | undefined }
   | { readonly schema?: undefined; readonly shape: ClassShape; readonly instance?: object };
 
-const plans = new WeakMap<Target, Plan>();
+const planForDeclared = perObject(
+  (target: Target): Plan =>
+    isSchema(target)
+      ? { schema: target, shape: shapeOfSchema(target) }
+      : { shape: shapeOfDeclared(target, 'A target') },
+);
 
 export function planFor(target: Target): Plan {
-  let plan = plans.get(target);
-  if (plan) return plan;
-  if (isSchema(target)) plan = { schema: target, shape: shapeOfSchema(target) };
-  else if (typeof target === 'function' || Array.isArray(target)) plan = { shape: shapeOfDeclared(target, 'A target') };
-  else if (typeof target === 'object' && target !== null) return planForInstance(target);
-  else throw new TypeError(`A target is a Standard Schema, a class or an instance, not ${String(target)}.`);
-  plans.set(target, plan);
-  return plan;
+  if (isSchema(target) || typeof target === 'function' || Array.isArray(target)) return planForDeclared(target);
+  if (isObject(target)) return planForInstance(target);
+  throw new TypeError(`A target is a Standard Schema, a class or an instance, not ${String(target)}.`);
 }
 
 function planForInstance(instance: object): Plan {
@@ -85,7 +63,7 @@ function missing(subject: string): ErrResponse {
 }
 
 /** An HTML form can only POST, and sends all its inputs, so a checkbox that it does not name is still unticked. */
-function gapRules(plan: Plan, subject: string, ctx: RequestContext): GapRules {
+function gapRules(plan: Plan, subject: string, ctx: Context): GapRules {
   const fillsInPlace = !plan.schema && plan.instance !== undefined;
   if (subject === 'query') return { fillsInPlace, unticks: true, emptiesLists: false };
   const isPatch = ctx.method === 'PATCH';
@@ -94,25 +72,25 @@ function gapRules(plan: Plan, subject: string, ctx: RequestContext): GapRules {
 
 /** Converts decoded data, validates it, builds the target's value and runs its hooks. */
 export function bindDecoded(
-  { value: decoded, dialect }: Decoded,
+  { value: decoded, dialect, checked, arrange }: Decoded,
   plan: Plan | undefined,
   subject: string,
-  ctx: RequestContext,
+  ctx: Context,
 ): MaybePromise<unknown> {
-  const value = decoded instanceof Layout ? decoded.arrange(plan?.shape) : decoded;
-  const isText = dialect !== 'json' && dialect !== 'typed';
-  // Only a user's decoder can make objects with hooks.
-  if (!plan) return dialect === 'typed' || dialect === 'text' ? withBinders(value, ctx) : value;
+  const value = arrange && decoded !== undefined ? arrange(decoded, plan?.shape, ctx) : decoded;
+  if (!checked) checkParsed(value, ctx.options.limits);
+  // Plain data has no hooks.
+  if (!plan) return checked ? value : withBinders(value, ctx);
 
   const issues = new Issues();
   const { kind } = plan.shape ?? {};
   // fetch() calls every string text/plain unless it is told otherwise.
-  if (!isText && typeof value === 'string' && (kind === 'object' || kind === 'list') && /^\s*[{[]/.test(value)) {
+  if (!dialect && typeof value === 'string' && (kind === 'object' || kind === 'list') && /^\s*[{[]/.test(value)) {
     issues.add(`Expected ${kind}, received text that looks like JSON. Send it as application/json, encoded once`);
     issues.throwIfAny(subject);
   }
   const data =
-    isText && plan.shape
+    dialect && plan.shape
       ? new TextConverter(dialect, issues, gapRules(plan, subject, ctx)).convert(value, plan.shape)
       : convertTyped(value, plan.shape, issues);
 
@@ -139,12 +117,12 @@ export function bindDecoded(
   return runSchemas(data, shape, instance, issues).then(build);
 }
 
-function withBinders(value: unknown, ctx: RequestContext): MaybePromise<unknown> {
+function withBinders(value: unknown, ctx: Context): MaybePromise<unknown> {
   return andThen(runBinders(value, ctx), () => value);
 }
 
 /** Hooks validate too, so one that throws takes back what the request filled in. */
-async function patch(instance: object, data: unknown, shape: ClassShape, ctx: RequestContext): Promise<unknown> {
+async function patch(instance: object, data: unknown, shape: ClassShape, ctx: Context): Promise<unknown> {
   const undo: Undo[] = [];
   try {
     const filled = fill(data, shape, instance, undo);

@@ -1,12 +1,13 @@
-import { isBlank } from '../decoders/field-tree.js';
-import { type Fields, isPlainObject } from '../records.js';
+import { type Fields, isPlainObject, perObject } from '../contract/data.js';
+import type { Scalar, Shape } from '../contract/shape.js';
+import { isBlank } from '../decoders/form/field-tree.js';
 import { fieldName } from '../shape/field-names.js';
 import { readScalar, Unreadable } from '../shape/scalars.js';
-import { alternatives, canBe, perShape, type Scalar, type Shape } from '../shape/shape.js';
+import { alternatives, canBe } from '../shape/shape.js';
 
 const isContainer = (shape: Shape): boolean => shape.kind === 'list' || shape.kind === 'object';
 
-const patternOf = perShape((shape) => {
+const patternOf = perObject((shape: Shape) => {
   try {
     return new RegExp(shape.pattern ?? '', 'u');
   } catch {

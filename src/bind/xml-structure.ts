@@ -1,9 +1,10 @@
-import { withSplitText } from '../decoders/xml-split-text.js';
+import { type Fields, isPlainObject } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
+import { withSplitText } from '../decoders/xml/split-text.js';
 import { quote } from '../errors/err-response.js';
-import { type Fields, isPlainObject } from '../records.js';
 import { fieldName, fieldsNamed } from '../shape/field-names.js';
 import { Unreadable } from '../shape/scalars.js';
-import { alternatives, canBe, isClosed, memberAt, passesEmpty, type Shape } from '../shape/shape.js';
+import { alternatives, canBe, isClosed, memberAt, passesEmpty } from '../shape/shape.js';
 
 const isAttribute = (key: string): boolean => key.startsWith('@');
 

@@ -1,8 +1,8 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { disk } from '../files/disk.js';
-import type { FileSystem } from '../files/file-system.js';
-import { ifAbsent } from '../files/fs-error.js';
+import type { FileSystem } from '../files/system/file-system.js';
+import { ifAbsent } from '../files/system/fs-error.js';
 
 /** Where a path leads, or would be if it does not exist. A link that is named on the command line may lead anywhere. */
 export async function realOrResolved(path: string): Promise<string> {

@@ -2,11 +2,11 @@ import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { brotliCompress, constants } from 'node:zlib';
 import { ZIP_MARK, ZIP_VERSION } from '../files/archives/zip-end.js';
-import { contentTag } from '../files/content-tag.js';
 import type { EmbeddedFile } from '../files/embedded.js';
-import { collect } from '../files/file-data.js';
-import type { FileInfo } from '../files/file-system.js';
-import { missingPeer } from '../optional-peer.js';
+import { contentTag } from '../files/system/content-tag.js';
+import { collect } from '../files/system/file-data.js';
+import type { FileInfo } from '../files/system/file-system.js';
+import { missingPeer } from '../mistakes/optional-peer.js';
 
 /** What is to be packed. Times and the finer points of modes are left out, so that the same input gives the same bytes. */
 export interface Packing {

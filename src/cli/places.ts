@@ -1,11 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { ontoItself } from '../files/copy.js';
 import { disk } from '../files/disk.js';
-import type { FileInfo, FileSystem } from '../files/file-system.js';
-import { codeOf, ifAbsent } from '../files/fs-error.js';
 import { open, parseUri, schemeOf } from '../files/open.js';
-import { ancestorsOf, isWithin, normalise, parentOf, relativeTo } from '../files/paths.js';
 import { decodedIn } from '../files/remote/settings.js';
+import type { FileInfo, FileSystem } from '../files/system/file-system.js';
+import { codeOf, ifAbsent } from '../files/system/fs-error.js';
+import { ancestorsOf, isWithin, normalise, parentOf, relativeTo } from '../files/system/paths.js';
 import { fileAt } from './local-path.js';
 
 /** One end of a copy. */

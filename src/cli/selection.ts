@@ -1,5 +1,5 @@
-import type { FileInfo, FileSystem } from '../files/file-system.js';
-import { ancestorsOf, parentOf } from '../files/paths.js';
+import type { FileInfo, FileSystem } from '../files/system/file-system.js';
+import { ancestorsOf, parentOf } from '../files/system/paths.js';
 import {
   excluderFor,
   falseException,
@@ -8,9 +8,9 @@ import {
   type Matcher,
   matcherFor,
   splitNegated,
-} from '../files/patterns.js';
-import { exists } from '../files/reading.js';
-import { descend } from '../files/walk.js';
+} from '../files/system/patterns.js';
+import { exists } from '../files/system/reading.js';
+import { descend } from '../files/system/walk.js';
 
 /** The names that a file may end in, before its extension, to be for one system only. */
 export const SYSTEMS = ['windows', 'linux', 'darwin', 'freebsd', 'openbsd', 'netbsd', 'android', 'aix', 'solaris'];

@@ -1,3 +1,4 @@
+import type { ContentTypes } from '../contract/request.js';
 import { ContentType } from './content-type.js';
 
 /**
@@ -6,7 +7,7 @@ import { ContentType } from './content-type.js';
  * @example
  * new ContentTypeSet(['text/xml', 'Text/XML; charset=utf-8', 'nonsense']).types(); // ['text/xml']
  */
-export class ContentTypeSet implements Iterable<string> {
+export const ContentTypeSet: new (types?: Iterable<string>) => ContentTypes = class ContentTypeSet {
   readonly #types = new Set<string>();
 
   constructor(types: Iterable<string> = []) {
@@ -20,7 +21,6 @@ export class ContentTypeSet implements Iterable<string> {
     return this.#types.size;
   }
 
-  /** Whether the set holds this type, whatever its case and parameters. */
   has(text: string | null | undefined): boolean {
     return this.#types.has(ContentType.parse(text) ?? '');
   }
@@ -36,4 +36,5 @@ export class ContentTypeSet implements Iterable<string> {
   [Symbol.iterator](): Iterator<string> {
     return this.#types.values();
   }
-}
+};
+export type ContentTypeSet = ContentTypes;

@@ -1,4 +1,4 @@
-import { memoize } from '../memoize.js';
+import { memoize } from './memoize.js';
 
 /** A parsed Content-Type value. `type` is empty where the text holds no type. */
 export interface MediaType {

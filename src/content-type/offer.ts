@@ -1,6 +1,6 @@
-import { memoize } from '../memoize.js';
 import { acceptedTypes, isBrowser } from './accept.js';
 import { ContentType } from './content-type.js';
+import { memoize } from './memoize.js';
 
 const SHORT_NAMES = new Map([
   ['text', ContentType.PlainText],

@@ -1,3 +1,4 @@
-import { type BuiltInDecoder, builtIn } from './decoder.js';
+import type { Decoder } from '../contract/decoder.js';
 
-export const bytesDecoder: BuiltInDecoder = builtIn('json', (source) => source.bytes());
+export const bytesDecoder: Decoder = (body) => body.withBytes((bytes) => bytes);
+bytesDecoder.checked = true;

@@ -1,7 +1,8 @@
+import type { Fields } from '../contract/data.js';
+import type { Decoder } from '../contract/decoder.js';
+import type { Limits } from '../contract/options.js';
 import { ErrResponse, quote, shorten } from '../errors/err-response.js';
-import { boundedBigInt, type Limits, pastLimit, safeKey } from '../errors/refusals.js';
-import type { Fields } from '../records.js';
-import { type BuiltInDecoder, builtIn } from './decoder.js';
+import { boundedBigInt, pastLimit, safeKey } from '../errors/refusals.js';
 
 const NUMBER = /-?\d+(\.\d+)?([eE][+-]?\d+)?/y;
 /** A number shorter than this is an integer that a double holds, or has a fraction. An exponent is looked for apart. */
@@ -99,6 +100,5 @@ export function parseJson(text: string, limits: Limits, subject = 'The body'): u
   return doubtful ? withExactIntegers(text, doubtful, value) : value;
 }
 
-export const jsonDecoder: BuiltInDecoder = builtIn('json', (source) =>
-  source.parseText((text) => parseJson(text, source.limits)),
-);
+export const jsonDecoder: Decoder = (body, ctx) => body.withText((text) => parseJson(text, ctx.options.limits));
+jsonDecoder.checked = true;

@@ -1,6 +1,6 @@
+import type { Decoder } from '../contract/decoder.js';
+import type { Limits } from '../contract/options.js';
 import { ErrResponse } from '../errors/err-response.js';
-import type { Limits } from '../errors/refusals.js';
-import { type BuiltInDecoder, builtIn } from './decoder.js';
 import { parseJson } from './json.js';
 
 function parseLine(line: string, number: number, limits: Limits): unknown {
@@ -13,16 +13,16 @@ function parseLine(line: string, number: number, limits: Limits): unknown {
 }
 
 /** Reads one JSON value a line into a list. */
-export const ndjsonDecoder: BuiltInDecoder = builtIn('json', (source) =>
-  source.parseText((text) => {
+export const ndjsonDecoder: Decoder = (body, ctx) =>
+  body.withText((text) => {
     const values: unknown[] = [];
     for (let start = 0, number = 1; start < text.length; number++) {
       const found = text.indexOf('\n', start);
       const end = found < 0 ? text.length : found;
       const line = text.slice(start, end);
-      if (line.trim() !== '') values.push(parseLine(line, number, source.limits));
+      if (line.trim() !== '') values.push(parseLine(line, number, ctx.options.limits));
       start = end + 1;
     }
     return values;
-  }),
-);
+  });
+ndjsonDecoder.checked = true;

@@ -1,3 +1,4 @@
-import { type BuiltInDecoder, builtIn } from './decoder.js';
+import type { Decoder } from '../contract/decoder.js';
 
-export const textDecoder: BuiltInDecoder = builtIn('json', (source) => source.parseText((text) => text));
+export const textDecoder: Decoder = (body) => body.withText((text) => text);
+textDecoder.checked = true;

@@ -1,4 +1,4 @@
-import type { Context } from '../context.js';
+import type { ErrorLog } from '../contract/options.js';
 
 /** One field that is not what the target declares. */
 export interface Issue {
@@ -6,16 +6,6 @@ export interface Issue {
   path: string;
   message: string;
 }
-
-/** What a logger is told of an error response. `error` is what was thrown. */
-export interface ErrorLogEntry {
-  statusCode: number;
-  code: string;
-  error: unknown;
-  ctx: Context;
-}
-
-export type ErrorLog = (entry: ErrorLogEntry) => unknown;
 
 export interface ErrResponseOptions {
   /** Sent in place of a fresh pin. */

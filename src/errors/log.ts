@@ -1,4 +1,5 @@
-import { type ErrorLogEntry, ErrResponse } from './err-response.js';
+import type { ErrorLogEntry } from '../contract/options.js';
+import { ErrResponse } from './err-response.js';
 
 function describe(error: unknown): string {
   const { inspect } = process.getBuiltinModule('node:util');

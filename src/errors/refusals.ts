@@ -1,22 +1,5 @@
+import type { Limits } from '../contract/options.js';
 import { ErrResponse } from './err-response.js';
-
-/** Bounds on what a client may send. Sizes are in bytes, and exactly at a limit is allowed. */
-export interface Limits {
-  /** A body, the text fields of a multipart body together, or a file given to `ctx.decode`. Default: 4 MiB. */
-  body: number;
-  /** Nesting, in every format. Default: 64. */
-  depth: number;
-  /** Fields of a form, multipart body or query. Default: 10,000. */
-  fields: number;
-  /** One uploaded file. Default: 100 MiB. */
-  file: number;
-  /** The number of uploaded files. Default: 100. */
-  files: number;
-  /** All uploaded files together. Default: 1 GiB. */
-  upload: number;
-  /** Milliseconds of silence while a body is read. Default: 30,000. */
-  idle: number;
-}
 
 const MOST_DIGITS = 1000;
 

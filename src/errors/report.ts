@@ -1,5 +1,5 @@
-import type { RequestContext } from '../context.js';
-import { isPromise } from '../maybe-promise.js';
+import type { Context } from '../contract/context.js';
+import { isPromise } from '../contract/maybe-promise.js';
 import { ErrResponse, isErrorStatus } from './err-response.js';
 import { logServerErrors } from './log.js';
 
@@ -13,6 +13,12 @@ export interface Report {
   readonly headers: NonNullable<ErrResponse['headers']>;
   /** The payload. A subclass of ErrResponse may give it a shape of its own, so nothing else is read from it. */
   readonly body: object;
+}
+
+/** What telling of an error needs of a request, beyond what hooks see. */
+interface ReportContext extends Context {
+  readonly transport: { ownError?(error: unknown): ErrResponse | undefined };
+  readonly exchange: { readonly aborted: boolean };
 }
 
 interface HttpError {
@@ -35,12 +41,12 @@ export function adoptError(error: unknown, showsMessage = true): ErrResponse | u
 }
 
 /** An `expose` of either value marks an error of http-errors. The errors of HTTP clients have a status, but not that. */
-function meantError(error: unknown, { transport }: RequestContext): ErrResponse | undefined {
+function meantError(error: unknown, { transport }: ReportContext): ErrResponse | undefined {
   const { expose } = Object(error) as HttpError;
   return (typeof expose === 'boolean' ? adoptError(error, expose) : undefined) ?? transport.ownError?.(error);
 }
 
-function forClient(error: unknown, ctx: RequestContext): ErrResponse {
+function forClient(error: unknown, ctx: ReportContext): ErrResponse {
   if (error instanceof ErrResponse) return error;
   const meant = meantError(error, ctx);
   if (!meant && ctx.exchange.aborted && (error as Error | undefined)?.name === 'AbortError') {
@@ -52,7 +58,7 @@ function forClient(error: unknown, ctx: RequestContext): ErrResponse {
   return new ErrResponse(known.statusCode, message, { headers: known.headers });
 }
 
-function pinFor(ctx: RequestContext): string {
+function pinFor(ctx: ReportContext): string {
   try {
     const pin: unknown = ctx.options.errors.pin();
     if (isPromise(pin)) pin.then(undefined, () => {});
@@ -74,7 +80,7 @@ function bodyOf(error: ErrResponse, code: string): object {
 }
 
 /** Gives an error its pin and logs it. Neither a failing logger nor a failing pin function stops the response. */
-export function report(error: unknown, ctx: RequestContext): Report {
+export function report(error: unknown, ctx: ReportContext): Report {
   const known = forClient(error, ctx);
   const entry = { statusCode: known.statusCode, code: String(known.code ?? pinFor(ctx)), error, ctx };
   const loggerFailed = (failure: unknown): void => {

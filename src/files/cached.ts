@@ -1,9 +1,9 @@
-import { checkOptions, wholeNumber } from '../option-rules.js';
-import { collect, copiesOf, spanOf } from './file-data.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { forwarding } from './forwarding.js';
-import { isWithin, normalise } from './paths.js';
-import { Recent } from './recent.js';
+import { checkOptions, wholeNumber } from '../mistakes/option-rules.js';
+import { collect, copiesOf, spanOf } from './system/file-data.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { forwarding } from './system/forwarding.js';
+import { isWithin, normalise } from './system/paths.js';
+import { Recent } from './system/recent.js';
 
 interface CacheOptions {
   /** Larger files are read through. Default: 5 MiB. */

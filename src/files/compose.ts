@@ -1,15 +1,15 @@
-import type { MaybePromise } from '../maybe-promise.js';
-import { callable, checkOptions, listOf, rule, text } from '../option-rules.js';
-import { contentTag } from './content-tag.js';
-import { DrivenFileSystem } from './driven-file-system.js';
-import { copiesOf } from './file-data.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { forwarding } from './forwarding.js';
-import { FsError } from './fs-error.js';
+import type { MaybePromise } from '../contract/maybe-promise.js';
+import { callable, checkOptions, listOf, rule, text } from '../mistakes/option-rules.js';
 import { overlay } from './overlay.js';
-import { fileInfo, isWithin, normalise } from './paths.js';
-import { readBytes, textOf, versionOf } from './reading.js';
-import { Tree } from './tree.js';
+import { contentTag } from './system/content-tag.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import { copiesOf } from './system/file-data.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { forwarding } from './system/forwarding.js';
+import { FsError } from './system/fs-error.js';
+import { fileInfo, isWithin, normalise } from './system/paths.js';
+import { readBytes, textOf, versionOf } from './system/reading.js';
+import { Tree } from './system/tree.js';
 
 interface ComposeOptions {
   /** Gets the joined text and the virtual file's path. It runs again only when a part has changed. */

@@ -1,14 +1,14 @@
-import { DrivenFileSystem } from './driven-file-system.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { changedMeanwhile, codeOf, FsError, ifAbsent } from './fs-error.js';
-import { ancestorsOf, isWithin, join, normalise, parentOf, relativeTo } from './paths.js';
-import { versionOf } from './reading.js';
-import { realPathsOf } from './real-paths.js';
 import { inParallel } from './remote/flow.js';
 import { folded, isSameFile, looksAlike, mergedAmong } from './same-file.js';
-import { checkStrayOptions } from './stray-options.js';
 import { beneath } from './subdir.js';
-import { descend } from './walk.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { changedMeanwhile, codeOf, FsError, ifAbsent } from './system/fs-error.js';
+import { ancestorsOf, isWithin, join, normalise, parentOf, relativeTo } from './system/paths.js';
+import { versionOf } from './system/reading.js';
+import { realPathsOf } from './system/real-paths.js';
+import { checkStrayOptions } from './system/stray-options.js';
+import { descend } from './system/walk.js';
 
 /** Told how many of all bytes have been copied, and which file is under way. */
 export type OnProgress = (done: number, total: number, path: string) => void;

@@ -2,15 +2,23 @@ import { constants, type Stats } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { dirname, isAbsolute, join as joinNative, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { warnOnce } from '../warn.js';
-import { DrivenFileSystem } from './driven-file-system.js';
-import { type Driver, isPartName, type Place, partName, type Writer } from './driver.js';
-import type { Span } from './file-data.js';
-import type { FileInfo, FileSystem, OnSkip } from './file-system.js';
-import { BadPathError, codeOf, FsError, ifAbsent, ifUnreachable, isAbsent, leavesRoot } from './fs-error.js';
-import { ancestorsOf, fileInfo, folderInfo, join, normalise, parentOf } from './paths.js';
-import { withRealPaths } from './real-paths.js';
-import { checkStrayOptions } from './stray-options.js';
+import { warnOnce } from '../mistakes/warn.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import {
+  type Driver,
+  isPartName,
+  linkedInfo,
+  makeFolders,
+  type Place,
+  partName,
+  type Writer,
+} from './system/driver.js';
+import type { Span } from './system/file-data.js';
+import type { FileInfo, FileSystem, OnSkip } from './system/file-system.js';
+import { BadPathError, codeOf, FsError, ifAbsent, isAbsent, leavesRoot } from './system/fs-error.js';
+import { fileInfo, folderInfo, join, normalise, parentOf } from './system/paths.js';
+import { withRealPaths } from './system/real-paths.js';
+import { checkStrayOptions } from './system/stray-options.js';
 
 const CHUNK = 2 ** 18;
 
@@ -72,7 +80,10 @@ class DiskDriver implements Driver, Writer {
       const stats = isPartName(name) ? undefined : await fs.lstat(joinNative(real, name)).catch(ifAbsent);
       if (!stats && name.includes('\ufffd')) onSkip?.(path, 'its name is not UTF-8');
       if (!stats) continue;
-      const info = stats.isFile() || stats.isDirectory() ? infoOf(path, stats) : await this.#linked(path);
+      const info =
+        stats.isFile() || stats.isDirectory()
+          ? infoOf(path, stats)
+          : await linkedInfo(this, path, (each) => this.#real(each));
       if (info) yield info;
       else
         onSkip?.(
@@ -82,13 +93,6 @@ class DiskDriver implements Driver, Writer {
             : 'it is neither a file nor a folder',
         );
     }
-  }
-
-  async #linked(path: string): Promise<FileInfo | undefined> {
-    const info = await this.find(path).catch(ifUnreachable);
-    if (!info?.isDirectory) return info;
-    const [target, ...above] = await Promise.all([path, '', ...ancestorsOf(path)].map((each) => this.#real(each)));
-    return above.includes(target as string) ? undefined : info;
   }
 
   async *read({ path }: FileInfo, span: Span | undefined): AsyncIterable<Uint8Array> {
@@ -124,13 +128,8 @@ class DiskDriver implements Driver, Writer {
     }
   }
 
-  /** One at a time and checked, since a dangling link may stand where a folder is missing. */
-  async #makeFolders(folders: readonly string[]): Promise<void> {
-    for (const folder of folders) {
-      await fs.mkdir(this.#native(folder)).catch(async (error) => {
-        if (!(await this.find(folder))?.isDirectory) throw error;
-      });
-    }
+  #makeFolders(folders: readonly string[]): Promise<void> {
+    return makeFolders(this, folders, (folder) => fs.mkdir(this.#native(folder)));
   }
 
   write(place: Place, chunks: AsyncIterable<Uint8Array>, mode = place.existing?.mode): Promise<void> {

@@ -1,11 +1,11 @@
 import { brotliDecompressSync } from 'node:zlib';
-import { contentTag } from './content-tag.js';
-import { DrivenFileSystem } from './driven-file-system.js';
-import { copiesOf } from './file-data.js';
-import type { FileSystem } from './file-system.js';
-import { FsError } from './fs-error.js';
-import { fileInfo, folderInfo, normalise } from './paths.js';
-import { Tree } from './tree.js';
+import { contentTag } from './system/content-tag.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import { copiesOf } from './system/file-data.js';
+import type { FileSystem } from './system/file-system.js';
+import { FsError } from './system/fs-error.js';
+import { fileInfo, folderInfo, normalise } from './system/paths.js';
+import { Tree } from './system/tree.js';
 
 /** One file in version 1 of the format. `data` is base64, of the content itself or of its Brotli form. */
 export type EmbeddedFile = readonly [

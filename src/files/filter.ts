@@ -1,12 +1,12 @@
-import { andThen, lazy } from '../maybe-promise.js';
-import { checkOptions, listOf, rule } from '../option-rules.js';
-import { warnOnce } from '../warn.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { forwarding } from './forwarding.js';
-import { FsError, ifAbsent } from './fs-error.js';
-import { ancestorsOf, join, normalise, relativeTo } from './paths.js';
-import { excluderFor, falseException, matcherFor, type Pattern, splitNegated } from './patterns.js';
-import { walk } from './walk.js';
+import { andThen, lazy } from '../contract/maybe-promise.js';
+import { checkOptions, listOf, rule } from '../mistakes/option-rules.js';
+import { warnOnce } from '../mistakes/warn.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { forwarding } from './system/forwarding.js';
+import { FsError, ifAbsent } from './system/fs-error.js';
+import { ancestorsOf, join, normalise, relativeTo } from './system/paths.js';
+import { excluderFor, falseException, matcherFor, type Pattern, splitNegated } from './system/patterns.js';
+import { walk } from './system/walk.js';
 
 interface FilterOptions {
   /** Only these files show, or those in these folders. Folders themselves always do. A `!` pattern excludes. */

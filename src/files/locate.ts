@@ -1,11 +1,11 @@
-import { warnOnce } from '../warn.js';
+import { warnOnce } from '../mistakes/warn.js';
 import { ArchiveBytes } from './archives/archive-bytes.js';
 import { zip } from './archives/zip.js';
 import { findZipEnd } from './archives/zip-end.js';
-import type { FileSystem } from './file-system.js';
-import { codeOf, ifAbsent } from './fs-error.js';
 import { open, withoutSecrets } from './open.js';
-import { exists } from './reading.js';
+import type { FileSystem } from './system/file-system.js';
+import { codeOf, ifAbsent } from './system/fs-error.js';
+import { exists } from './system/reading.js';
 
 type Candidate = string | URL | { env: string } | { executable: true } | FileSystem;
 

@@ -1,10 +1,10 @@
-import { contentTag } from './content-tag.js';
-import { DrivenFileSystem } from './driven-file-system.js';
-import { collect, copiesOf } from './file-data.js';
-import type { FileSystem } from './file-system.js';
-import { FsError } from './fs-error.js';
-import { fileInfo, folderInfo, normalise } from './paths.js';
-import { Tree } from './tree.js';
+import { contentTag } from './system/content-tag.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import { collect, copiesOf } from './system/file-data.js';
+import type { FileSystem } from './system/file-system.js';
+import { FsError } from './system/fs-error.js';
+import { fileInfo, folderInfo, normalise } from './system/paths.js';
+import { Tree } from './system/tree.js';
 
 /**
  * Files in memory, starting with the given ones.

@@ -1,16 +1,16 @@
 import { stat } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 
-import { callable } from '../option-rules.js';
+import { callable } from '../mistakes/option-rules.js';
 import { ArchiveBytes } from './archives/archive-bytes.js';
 import { isGzip, tar } from './archives/tar.js';
 import { zip } from './archives/zip.js';
 import { disk } from './disk.js';
-import type { FileSystem } from './file-system.js';
-import { ifAbsent } from './fs-error.js';
 import { memory } from './memory.js';
+import type { FileSystem } from './system/file-system.js';
+import { ifAbsent } from './system/fs-error.js';
 
-import { type Opener, storeOpener } from './store-openers.js';
+import { type Opener, storeOpener } from './system/store-openers.js';
 
 export const ARCHIVE_NAME = /\.(?:zip|tar|tar\.gz|tgz)$/i;
 

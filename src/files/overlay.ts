@@ -1,8 +1,8 @@
-import { DrivenFileSystem } from './driven-file-system.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { codeOf, FsError, ifAbsent } from './fs-error.js';
-import { byName } from './paths.js';
-import { realPathsOf, withRealPaths } from './real-paths.js';
+import { DrivenFileSystem } from './system/driven-file-system.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { codeOf, FsError, ifAbsent } from './system/fs-error.js';
+import { byName } from './system/paths.js';
+import { realPathsOf, withRealPaths } from './system/real-paths.js';
 
 /**
  * Several file systems as one. Reads take the first hit, listings merge, and writes go to `top`. What lies below never

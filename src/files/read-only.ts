@@ -1,6 +1,6 @@
-import type { FileSystem } from './file-system.js';
-import { forwarding } from './forwarding.js';
-import { FsError } from './fs-error.js';
+import type { FileSystem } from './system/file-system.js';
+import { forwarding } from './system/forwarding.js';
+import { FsError } from './system/fs-error.js';
 
 /**
  * A view that refuses every change with EROFS.

@@ -1,8 +1,8 @@
-import { partName } from './driver.js';
-import type { FileInfo, FileSystem } from './file-system.js';
-import { ifAbsent } from './fs-error.js';
-import { ancestorsOf, join, parentOf } from './paths.js';
-import { exists } from './reading.js';
+import { partName } from './system/driver.js';
+import type { FileInfo, FileSystem } from './system/file-system.js';
+import { ifAbsent } from './system/fs-error.js';
+import { ancestorsOf, join, parentOf } from './system/paths.js';
+import { exists } from './system/reading.js';
 
 const MINUTE = 60_000;
 /** Time zones differ by multiples of this. */

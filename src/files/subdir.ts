@@ -1,8 +1,8 @@
-import type { FileSystem } from './file-system.js';
-import { forwarding } from './forwarding.js';
-import { FsError, leavesRoot } from './fs-error.js';
-import { isWithin, join, movedTo, normalise, parentOf, relativeTo } from './paths.js';
-import { realPathsOf, withRealPaths } from './real-paths.js';
+import type { FileSystem } from './system/file-system.js';
+import { forwarding } from './system/forwarding.js';
+import { FsError, leavesRoot } from './system/fs-error.js';
+import { isWithin, join, movedTo, normalise, parentOf, relativeTo } from './system/paths.js';
+import { realPathsOf, withRealPaths } from './system/real-paths.js';
 
 const bases = new WeakMap<FileSystem, readonly [FileSystem, (inner: string) => Promise<string>]>();
 

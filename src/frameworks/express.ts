@@ -1,9 +1,9 @@
 import type { ErrorRequestHandler, Request, RequestHandler } from 'express';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
-import { handlerFactory, type Pipeline } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
+import { handlerFactory, type Pipeline } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
 import { NodeTransport } from '../transport/node.js';
 import { watchCalls } from '../transport/node-response.js';
 

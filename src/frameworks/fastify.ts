@@ -7,16 +7,18 @@ import type {
   FastifyRequest,
   preParsingHookHandler,
 } from 'fastify';
+import type { Reply } from '../contract/reply.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
-import { handlerFactory } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
+import { handlerFactory } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
+import { asBuffer } from '../transport/bytes.js';
 import { NodeTransport } from '../transport/node.js';
 import { NodeBody } from '../transport/node-body.js';
 import { watchCalls } from '../transport/node-response.js';
-import { asBuffer, pipedBody } from '../transport/piped.js';
-import { asError, type ByteSource, type HeaderValue, isLive, type Reply } from '../transport/transport.js';
+import { pipedBody } from '../transport/piped.js';
+import { asError, type ByteSource, type HeaderValue, isLive } from '../transport/transport.js';
 
 type Handler = (request: FastifyRequest, reply: FastifyReply) => FastifyReply | undefined;
 type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void) => void;

@@ -1,14 +1,11 @@
-import { warnOfIdleGuard } from '../before.js';
-import type { Bound, Target } from '../bind/target.js';
-import { RequestContext } from '../context.js';
-import { controllerOf } from '../default-controller.js';
-import { handlerFactory } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { type RenderOptions, renderNow } from '../render/send.js';
+import type { RenderOptions } from '../contract/request.js';
+import type { Bound, Target } from '../contract/target.js';
+import { warnOfIdleGuard } from '../route/before.js';
+import { handlerFactory } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { contextFor } from '../route/middleware.js';
+import { renderNow } from '../route/send.js';
 import { FetchTransport } from '../transport/fetch.js';
-
-const contextFor = (request: Request): RequestContext =>
-  new RequestContext(new FetchTransport(request, request), controllerOf(request));
 
 /**
  * Makes a function from a Request to a Response.
@@ -27,9 +24,7 @@ export const handler: HandlerFactory<Request, (request: Request) => Promise<Resp
  * const input = await bind(request, z.object({ title: z.string() }));
  */
 export async function bind<T extends Target | undefined = undefined>(request: Request, target?: T): Promise<Bound<T>> {
-  const ctx = contextFor(request);
-  warnOfIdleGuard(ctx);
-  return ctx.bind(target);
+  return warnOfIdleGuard(contextFor(new FetchTransport(request, request))).bind(target);
 }
 
 /**
@@ -39,7 +34,5 @@ export async function bind<T extends Target | undefined = undefined>(request: Re
  * return render(request, { id: 1 }, { status: 201 });
  */
 export async function render(request: Request, value: unknown, options?: RenderOptions): Promise<Response> {
-  const ctx = contextFor(request);
-  if (!(value instanceof Error)) warnOfIdleGuard(ctx);
-  return renderNow(ctx, value, options) as Promise<Response>;
+  return renderNow(contextFor(new FetchTransport(request, request)), value, options) as Promise<Response>;
 }

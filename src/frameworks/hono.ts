@@ -1,21 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context, ErrorHandler, Next } from 'hono';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
+import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
-import { handlerFactory, type Pipeline } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
 import { STALE_HEADER } from '../render/error-reply.js';
+import { handlerFactory, type Pipeline } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
 import { FetchTransport } from '../transport/fetch.js';
 import { mayHaveBody, NodeBody } from '../transport/node-body.js';
-import {
-  asError,
-  type ByteSource,
-  isLive,
-  type OwnResponse,
-  type Reply,
-  type Transport,
-} from '../transport/transport.js';
+import { asError, type ByteSource, isLive, type OwnResponse, type Transport } from '../transport/transport.js';
 import { carriedResponse, exceptionError } from './hono-exception.js';
 import { pendingHeaders, pendingStatus, removePendingHeader } from './hono-response.js';
 

@@ -1,12 +1,14 @@
 import type { Context, Next } from 'koa';
+import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
-import { handlerFactory, type Pipeline } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
+import { handlerFactory, type Pipeline } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
+import { asBuffer } from '../transport/bytes.js';
 import { NodeTransport } from '../transport/node.js';
-import { asBuffer, pipedBody } from '../transport/piped.js';
-import { asError, type HeaderValue, isLive, type Reply, withoutOrigin } from '../transport/transport.js';
+import { pipedBody } from '../transport/piped.js';
+import { asError, type HeaderValue, isLive, withoutOrigin } from '../transport/transport.js';
 
 type Middleware = (ctx: Context, next: Next) => Promise<unknown>;
 

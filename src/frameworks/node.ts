@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { handlerFactory, type Pipeline } from '../handler.js';
-import type { HandlerFactory } from '../handler-types.js';
-import { handleError, type MiddlewareSet, middlewareSet } from '../middleware.js';
+import { handlerFactory, type Pipeline } from '../route/handler.js';
+import type { HandlerFactory } from '../route/handler-types.js';
+import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
 import { NodeTransport } from '../transport/node.js';
 
 type Next = (error?: unknown) => void;

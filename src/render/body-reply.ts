@@ -1,4 +1,4 @@
-import type { Reply } from '../transport/transport.js';
+import type { Reply } from '../contract/reply.js';
 
 export function hasNoBody(status: number): boolean {
   return status === 204 || status === 205 || status === 304;
@@ -10,14 +10,8 @@ export function emptyReply(status: number, headers: Reply['headers'] = {}): Repl
   return { status, headers, body: undefined };
 }
 
-export function textReply(status: number, headers: Reply['headers'], body: string): Reply {
+export function bodyReply(status: number, headers: Reply['headers'], body: string | Uint8Array): Reply {
   if (hasNoBody(status)) return emptyReply(status, headers);
   headers['content-length'] = String(Buffer.byteLength(body));
-  return { status, headers, body };
-}
-
-export function bytesReply(status: number, headers: Reply['headers'], body: Uint8Array): Reply {
-  if (hasNoBody(status)) return emptyReply(status, headers);
-  headers['content-length'] = String(body.byteLength);
   return { status, headers, body };
 }

@@ -1,12 +1,13 @@
 import { ContentType } from '../content-type/content-type.js';
 import { withCharset } from '../content-type/media-type.js';
-import type { RequestContext } from '../context.js';
-import { andThen, isPromise, type MaybePromise } from '../maybe-promise.js';
-import type { Reply, Transport } from '../transport/transport.js';
-import { bytesReply, textReply } from './body-reply.js';
+import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
+import type { Reply } from '../contract/reply.js';
+import { decline, type Encoded } from '../contract/responder.js';
+import type { Transport } from '../transport/transport.js';
+import { bodyReply } from './body-reply.js';
+import type { RenderContext } from './context.js';
 import { varyWith } from './headers.js';
 import { forcedType, notAcceptable, wantedTypes } from './negotiate.js';
-import { decline, type Encoded } from './responder.js';
 import { streamedBody } from './streamed-body.js';
 
 /** Parameters that the application set with this type are kept. The charset is not: text is written as UTF-8. */
@@ -18,7 +19,7 @@ function contentTypeFor(type: string, transport: Transport): string {
 }
 
 /** The headers of every response whose format was chosen for the client. */
-export function negotiatedHeaders({ transport }: RequestContext, type: string): Reply['headers'] {
+export function negotiatedHeaders({ transport }: RenderContext, type: string): Reply['headers'] {
   return {
     'content-type': contentTypeFor(type, transport),
     vary: varyWith(transport, 'Accept'),
@@ -26,10 +27,9 @@ export function negotiatedHeaders({ transport }: RequestContext, type: string): 
   };
 }
 
-function encodedReply(body: Encoded, type: string, status: number, ctx: RequestContext): MaybePromise<Reply> {
+function encodedReply(body: Encoded, type: string, status: number, ctx: RenderContext): MaybePromise<Reply> {
   const headers = negotiatedHeaders(ctx, type);
-  if (typeof body === 'string') return textReply(status, headers, body);
-  if (body instanceof Uint8Array) return bytesReply(status, headers, body);
+  if (typeof body === 'string' || body instanceof Uint8Array) return bodyReply(status, headers, body);
   if (Symbol.asyncIterator in Object(body)) return streamedBody(status, headers, body, ctx);
   throw new TypeError(`The responder for ${type} must give a string, bytes, an async iterable of those, or decline.`);
 }
@@ -39,7 +39,7 @@ export function firstEncoding(
   data: unknown,
   types: readonly string[],
   status: number,
-  ctx: RequestContext,
+  ctx: RenderContext,
   from = 0,
 ): MaybePromise<Reply | undefined> {
   for (let index = from; index < types.length; index++) {
@@ -58,7 +58,7 @@ export function firstEncoding(
 }
 
 /** Writes data in the best format that the client accepts, else in the route's default. */
-export function encode(data: unknown, ctx: RequestContext): MaybePromise<Reply> {
+export function encode(data: unknown, ctx: RenderContext): MaybePromise<Reply> {
   const status = ctx.exchange.status ?? 200;
   const offer = ctx.setup.offer(ctx.route.produces);
   const forced = forcedType(ctx);

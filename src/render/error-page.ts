@@ -1,5 +1,5 @@
 import type { Report } from '../errors/report.js';
-import { html } from './html.js';
+import { html } from '../responders/html/template.js';
 
 /** The page that a person sees who opened a failing address in a browser. */
 export function errorPage({ statusCode, statusText, message, code, issues }: Report): string {

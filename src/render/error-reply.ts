@@ -1,13 +1,14 @@
 import { acceptedTypes, isNavigation } from '../content-type/accept.js';
 import { ContentType } from '../content-type/content-type.js';
+import { memoize } from '../content-type/memoize.js';
 import { Offer } from '../content-type/offer.js';
-import type { RequestContext } from '../context.js';
+import { perObject } from '../contract/data.js';
+import type { Reply } from '../contract/reply.js';
 import { PROBLEM_TYPE, problemDetails } from '../errors/problem.js';
 import { type Report, report } from '../errors/report.js';
-import { memoize } from '../memoize.js';
 import { writeJson } from '../responders/json.js';
-import type { Reply } from '../transport/transport.js';
-import { textReply } from './body-reply.js';
+import { bodyReply } from './body-reply.js';
+import type { RenderContext } from './context.js';
 import { firstEncoding, negotiatedHeaders } from './encode.js';
 import { errorPage } from './error-page.js';
 import { setResponseHeader } from './headers.js';
@@ -18,7 +19,7 @@ export const STALE_HEADER =
   /^(?:content-(?!security-policy).*|.*cache-control|surrogate-control|etag|expires|last-modified|age|pragma)$/;
 const LONGEST_HEADER = 256;
 
-const offers = new WeakMap<Offer, Offer>();
+const withJson = perObject((own: Offer) => new Offer([...own.types, ContentType.JSON, PROBLEM_TYPE]));
 const navigates = memoize((accept) => isNavigation(acceptedTypes(accept)));
 
 /** One line of printable ASCII, with the rest percent-encoded, that ends on a whole character. */
@@ -32,7 +33,7 @@ function headerText(text: string): string {
   return safe.trim();
 }
 
-function setHeaders({ statusText, code, message, headers }: Report, { transport, options }: RequestContext): void {
+function setHeaders({ statusText, code, message, headers }: Report, { transport, options }: RenderContext): void {
   for (const name of transport.headerNames()) if (STALE_HEADER.test(name)) transport.removeHeader(name);
   for (const [name, value] of Object.entries(headers)) {
     try {
@@ -49,22 +50,20 @@ function setHeaders({ statusText, code, message, headers }: Report, { transport,
   transport.setHeader(`${prefix}error-text`, headerText(message ?? statusText));
 }
 
-function errorTypes(ctx: RequestContext): readonly string[] {
+function errorTypes(ctx: RenderContext): readonly string[] {
   const own = ctx.setup.offer(ctx.route.produces);
-  const offer = offers.get(own) ?? new Offer([...own.types, ContentType.JSON, PROBLEM_TYPE]);
-  offers.set(own, offer);
   const forced = ctx.exchange.responseType;
-  return forced ? [forced] : [...wantedTypes(ctx, offer), ...own.types.slice(0, 1)];
+  return forced ? [forced] : [...wantedTypes(ctx, withJson(own)), ...own.types.slice(0, 1)];
 }
 
 /** The reply for anything that was thrown. It is negotiated, falls back to JSON, and never fails. */
-export async function errorReply(error: unknown, ctx: RequestContext): Promise<Reply> {
+export async function errorReply(error: unknown, ctx: RenderContext): Promise<Reply> {
   const reported = report(error, ctx);
   const { statusCode, statusText, code, message, body } = reported;
   const { options } = ctx;
   setHeaders(reported, ctx);
   ctx.subjects = undefined;
-  const written = (type: string, text: string): Reply => textReply(statusCode, negotiatedHeaders(ctx, type), text);
+  const written = (type: string, text: string): Reply => bodyReply(statusCode, negotiatedHeaders(ctx, type), text);
   const json = (type: string, given: Report): Reply =>
     type === PROBLEM_TYPE || options.errors.format === 'problem'
       ? written(PROBLEM_TYPE, writeJson(problemDetails(given), options.indent))

@@ -1,16 +1,16 @@
 import { ContentType } from '../content-type/content-type.js';
 import type { Offer } from '../content-type/offer.js';
-import type { RequestContext } from '../context.js';
 import { ErrResponse } from '../errors/err-response.js';
+import type { RenderContext } from './context.js';
 
 /** The type that the application chose for this response, by a Content-Type header or by `setContentType`. */
-export function forcedType({ transport, exchange }: RequestContext): string | undefined {
+export function forcedType({ transport, exchange }: RenderContext): string | undefined {
   const header = transport.getHeader('content-type');
   return (header === undefined ? undefined : ContentType.parse(String(header))) ?? exchange.responseType;
 }
 
 /** The offered types that the client asks for, best first. */
-export function wantedTypes(ctx: RequestContext, offer: Offer): readonly string[] {
+export function wantedTypes(ctx: RenderContext, offer: Offer): readonly string[] {
   const { formatParam } = ctx.options;
   const format = formatParam && new URLSearchParams(ctx.search).get(formatParam);
   return format ? offer.named(format) : offer.rank(ctx.transport.header('accept') ?? '');
@@ -24,7 +24,7 @@ export function notAcceptable(offered: readonly string[]): ErrResponse {
 }
 
 /** For `strictAccept`: refuses before the handler runs, where the client accepts nothing that the route offers. */
-export function requireAcceptable(ctx: RequestContext): void {
+export function requireAcceptable(ctx: RenderContext): void {
   const offer = ctx.setup.offer(ctx.route.produces);
   if (!forcedType(ctx) && wantedTypes(ctx, offer).length === 0) throw notAcceptable(offer.types);
 }

@@ -1,6 +1,6 @@
-import type { RequestContext } from '../context.js';
+import type { Sink } from '../contract/reply.js';
 import { type Report, report } from '../errors/report.js';
-import type { Sink } from '../transport/transport.js';
+import type { RenderContext } from './context.js';
 import { isEcho } from './pull.js';
 
 const BATCH = 16_384;
@@ -8,13 +8,13 @@ const BATCH = 16_384;
 /** Writes to a sink no faster than the client reads. Text that comes in one turn of the event loop goes as one write. */
 export class Outlet {
   readonly #sink: Sink;
-  readonly #ctx: RequestContext;
+  readonly #ctx: RenderContext;
   #pending = '';
   #isFull = false;
   #sinceTurn = 0;
   #resume = (): void => {};
 
-  constructor(sink: Sink, ctx: RequestContext) {
+  constructor(sink: Sink, ctx: RenderContext) {
     this.#sink = sink;
     this.#ctx = ctx;
     ctx.exchange.sink = sink;

@@ -1,8 +1,8 @@
-import type { RequestContext } from '../context.js';
 import { report } from '../errors/report.js';
+import type { RenderContext } from './context.js';
 
 /** Whether a failure only follows from the response's being over, as when the client has left. */
-export function isEcho(error: unknown, ctx: RequestContext): boolean {
+export function isEcho(error: unknown, ctx: RenderContext): boolean {
   return ctx.exchange.ended && /AbortError|PREMATURE_CLOSE/.test(`${Object(error).name} ${Object(error).code}`);
 }
 
@@ -11,10 +11,10 @@ export class Pull<T = unknown> {
   /** The first step, asked for at once. */
   readonly first: Promise<IteratorResult<T>>;
   readonly #iterator: AsyncIterator<T>;
-  readonly #ctx: RequestContext;
+  readonly #ctx: RenderContext;
   #isDone = false;
 
-  constructor(iterable: AsyncIterable<T>, ctx: RequestContext) {
+  constructor(iterable: AsyncIterable<T>, ctx: RenderContext) {
     this.#ctx = ctx;
     // The iterators of Node's and the web's streams would let a pending read finish before they return.
     const reader = (iterable as Partial<ReadableStream<T>>).getReader?.();

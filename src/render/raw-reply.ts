@@ -1,9 +1,9 @@
-import { slices } from '../blob-slices.js';
 import { ContentType } from '../content-type/content-type.js';
-import type { RequestContext } from '../context.js';
-import { lazy } from '../maybe-promise.js';
-import type { Reply } from '../transport/transport.js';
-import { bytesReply, emptyReply } from './body-reply.js';
+import { lazy } from '../contract/maybe-promise.js';
+import type { Reply } from '../contract/reply.js';
+import { slices } from '../transport/bytes.js';
+import { bodyReply, emptyReply } from './body-reply.js';
+import type { RenderContext } from './context.js';
 import { setResponseHeader } from './headers.js';
 import { streamedBody } from './streamed-body.js';
 
@@ -11,7 +11,7 @@ const loadDisposition = lazy(() => import('content-disposition'));
 const HOP_BY_HOP = /^(?:connection|keep-alive|transfer-encoding|upgrade|trailer|proxy-.*)$/;
 
 /** The headers for bytes: typed as the handler set, else by the bytes' own type. */
-export function rawHeaders({ transport, exchange }: RequestContext, ownType = ''): Reply['headers'] {
+export function rawHeaders({ transport, exchange }: RenderContext, ownType = ''): Reply['headers'] {
   const type = transport.getHeader('content-type') ?? exchange.responseType ?? (ownType || ContentType.Data);
   return { 'content-type': String(type), 'x-content-type-options': 'nosniff' };
 }
@@ -21,17 +21,17 @@ export async function disposition(name: string, type: 'attachment' | 'inline'): 
   return (await loadDisposition()).create(name.toWellFormed() || undefined, { type });
 }
 
-export async function blobReply(blob: Blob, ctx: RequestContext): Promise<Reply> {
+export async function blobReply(blob: Blob, ctx: RenderContext): Promise<Reply> {
   const status = ctx.exchange.status ?? 200;
   const headers = rawHeaders(ctx, blob.type);
   if (blob instanceof File && ctx.transport.getHeader('content-disposition') === undefined) {
     headers['content-disposition'] = await disposition(blob.name, 'attachment');
   }
-  if (blob.size <= 2 ** 16) return bytesReply(status, headers, new Uint8Array(await blob.arrayBuffer()));
+  if (blob.size <= 2 ** 16) return bodyReply(status, headers, new Uint8Array(await blob.arrayBuffer()));
   return streamedBody(status, { ...headers, 'content-length': String(blob.size) }, slices(blob), ctx);
 }
 
-export async function responseReply(response: Response, ctx: RequestContext): Promise<Reply> {
+export async function responseReply(response: Response, ctx: RenderContext): Promise<Reply> {
   // fetch() unpacks a body, and leaves the headers that describe it packed.
   const wasUnpacked = response.url !== '' && /gzip|deflate|br/i.test(response.headers.get('content-encoding') ?? '');
   for (const [name, value] of response.headers) {

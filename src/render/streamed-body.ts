@@ -1,6 +1,6 @@
-import type { RequestContext } from '../context.js';
-import type { Reply } from '../transport/transport.js';
+import type { Reply } from '../contract/reply.js';
 import { emptyReply, hasNoBody } from './body-reply.js';
+import type { RenderContext } from './context.js';
 import { Outlet } from './outlet.js';
 import { Pull } from './pull.js';
 
@@ -37,7 +37,7 @@ export async function streamedBody(
   status: number,
   headers: Reply['headers'],
   chunks: AsyncIterable<unknown> | Pull,
-  ctx: RequestContext,
+  ctx: RenderContext,
 ): Promise<Reply> {
   const pull = chunks instanceof Pull ? chunks : new Pull(chunks, ctx);
   await pull.first;

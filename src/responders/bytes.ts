@@ -1,3 +1,3 @@
-import { decline, type Responder } from '../render/responder.js';
+import { decline, type Responder } from '../contract/responder.js';
 
 export const bytesResponder: Responder = (value) => (value instanceof Uint8Array ? value : decline);

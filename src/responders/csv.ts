@@ -1,9 +1,10 @@
 import { guardFormula } from '../content-type/formula-guard.js';
-import { isRecord } from '../records.js';
-import { decline, type Responder } from '../render/responder.js';
+import { isRecord } from '../contract/data.js';
+import type { ItemWriter } from '../contract/responder.js';
+import { decline, type Responder } from '../contract/responder.js';
 
 /** A record's cells by column, as text that is ready to be written. */
-export type Cells = Map<string, string>;
+type Cells = Map<string, string>;
 
 function textCell(text: string): string {
   const safe = guardFormula(text);
@@ -23,17 +24,17 @@ function flatten(value: unknown, column: string, cells: Cells, keepsUndefined: b
 }
 
 /** `keepsUndefined` gives a field that is undefined an empty cell, for the item that fixes a stream's columns. */
-export function cellsOf(record: object, keepsUndefined = false): Cells {
+function cellsOf(record: object, keepsUndefined = false): Cells {
   const cells: Cells = new Map();
   for (const [key, field] of Object.entries(record)) flatten(field, key, cells, keepsUndefined);
   return cells;
 }
 
-export function headerLine(columns: readonly string[]): string {
+function headerLine(columns: readonly string[]): string {
   return `${columns.map(textCell).join()}\r\n`;
 }
 
-export function rowLine(columns: readonly string[], cells: Cells): string {
+function rowLine(columns: readonly string[], cells: Cells): string {
   return `${columns.map((column) => cells.get(column) ?? '').join() || '""'}\r\n`;
 }
 
@@ -56,4 +57,25 @@ export const csvResponder: Responder = (value) => {
   const rows = records.map((record) => cellsOf(record));
   const columns = columnsOf(rows);
   return columns.length === 0 ? '' : headerLine(columns) + rows.map((cells) => rowLine(columns, cells)).join('');
+};
+
+csvResponder.items = (): ItemWriter => {
+  let columns: string[] | undefined;
+  let known = new Set<string>();
+  const item = (data: unknown): string => {
+    if (!isRecord(data)) throw new TypeError('An item of a CSV stream is not a record.');
+    const cells = cellsOf(data, columns === undefined);
+    if (!columns) {
+      columns = [...cells.keys()];
+      known = new Set(columns);
+      return headerLine(columns) + rowLine(columns, cells);
+    }
+    for (const [column, cell] of cells) {
+      // A nested record or a list that is empty in this row is no new column.
+      if (known.has(column) || (cell === '' && columns.some((each) => each.startsWith(`${column}.`)))) continue;
+      throw new TypeError(`An item of a CSV stream has the new column ${column}. The first item fixes the columns.`);
+    }
+    return rowLine(columns, cells);
+  };
+  return { start: '', end: '', item, takes: isRecord };
 };

@@ -1,5 +1,4 @@
-import type { RequestContext } from '../context.js';
-import type { Responder } from '../render/responder.js';
+import type { ItemWriter, Responder } from '../contract/responder.js';
 
 /** Node 20 cannot write raw JSON, so bigints pass through as strings that no payload can hold, and lose their quotes. */
 function withBigInts(data: unknown, indent: number): string {
@@ -17,4 +16,9 @@ export function writeJson(data: unknown, indent = 0): string {
   }
 }
 
-export const jsonResponder: Responder = (value, ctx) => writeJson(value, (ctx as RequestContext).options.indent);
+export const jsonResponder: Responder = (value, ctx) => writeJson(value, ctx.options.indent);
+
+jsonResponder.items = (): ItemWriter => {
+  let count = 0;
+  return { start: '[', end: ']', item: (data) => (count++ > 0 ? ',' : '') + writeJson(data) };
+};

@@ -1,8 +1,11 @@
-import { decline, type Responder } from '../render/responder.js';
+import type { ItemWriter } from '../contract/responder.js';
+import { decline, type Responder } from '../contract/responder.js';
 import { writeJson } from './json.js';
 
-export const jsonLine = (data: unknown): string => `${writeJson(data)}\n`;
+const jsonLine = (data: unknown): string => `${writeJson(data)}\n`;
 
 /** Writes a list, one member a line. */
 export const ndjsonResponder: Responder = (value) =>
   Array.isArray(value) ? Array.from(value, jsonLine).join('') : decline;
+
+ndjsonResponder.items = (): ItemWriter => ({ start: '', end: '', item: jsonLine });

@@ -1,6 +1,5 @@
-import type { RequestContext } from '../context.js';
-import { isMongooseDump } from '../render/model-internals.js';
-import { decline, type Responder } from '../render/responder.js';
+import { decline, type Responder } from '../contract/responder.js';
+import { isMongooseDump } from '../payload/model-internals.js';
 
 function hasOwnText(subject: object): boolean {
   return (
@@ -12,7 +11,7 @@ function hasOwnText(subject: object): boolean {
 export const textResponder: Responder = (value, ctx) => {
   if (typeof value !== 'object') return value === undefined ? decline : String(value);
   // Only the last subject counts: the text of an object that a hook replaced could show what the hook hides.
-  const subject = (ctx as RequestContext).subjects?.[0];
+  const subject = ctx.subjects?.[0];
   if (value === null || !subject || !hasOwnText(subject)) return decline;
   const text = String(subject);
   // A Sequelize or Bookshelf model has a text such as `[object Model]`, which holds none of its data.

@@ -1,10 +1,9 @@
+import { memoize } from '../content-type/memoize.js';
 import { isXmlName, XSI } from '../content-type/xml-names.js';
-import type { RequestContext } from '../context.js';
-import { memoize } from '../memoize.js';
-import type { Fields } from '../records.js';
-import type { Responder } from '../render/responder.js';
+import type { Fields } from '../contract/data.js';
+import type { ItemWriter, Responder } from '../contract/responder.js';
 
-export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
+const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 
 const REFERENCES: Record<string, string> = {
   '&': '&amp;',
@@ -71,7 +70,7 @@ class XmlWriter {
 }
 
 /** One element that stands by itself: it declares the `xsi` prefix where it uses it. */
-export function writeXmlElement(name: string, data: unknown, indent = 0): string {
+function writeXmlElement(name: string, data: unknown, indent = 0): string {
   const writer = new XmlWriter(indent);
   const tags = tagsFor(name);
   const element = writer.element(tags, data, indent ? '\n' : '');
@@ -90,7 +89,11 @@ function rootName(subjects: readonly object[] = []): string {
 }
 
 /** Writes any value as a well-formed document. */
-export const xmlResponder: Responder = (value, ctx) => {
-  const { options, subjects } = ctx as RequestContext;
-  return XML_DECLARATION + (options.indent ? '\n' : '') + writeXmlElement(rootName(subjects), value, options.indent);
-};
+export const xmlResponder: Responder = (value, { options, subjects }) =>
+  XML_DECLARATION + (options.indent ? '\n' : '') + writeXmlElement(rootName(subjects), value, options.indent);
+
+xmlResponder.items = (): ItemWriter => ({
+  start: `${XML_DECLARATION}<response>`,
+  end: '</response>',
+  item: (data) => writeXmlElement('item', data),
+});

@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { type Fields, isPlainObject } from '../records.js';
+import { type Fields, isPlainObject } from '../contract/data.js';
+import type { Field, Shape } from '../contract/shape.js';
 import { isSchema, shapeOfSchema } from './schema-shape.js';
-import { ANY, alternatives, type Field, NULL, type Shape } from './shape.js';
+import { ANY, alternatives, NULL } from './shape.js';
 import { warnOfUnfitClass } from './unfit-class.js';
 
 export type Class = (new () => object) & { fields?: Fields; schema?: unknown };

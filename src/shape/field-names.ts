@@ -1,11 +1,13 @@
-import { alternatives, anyOf, memberAt, perShape, type Shape } from './shape.js';
+import { perObject } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
+import { alternatives, anyOf, memberAt } from './shape.js';
 
 /** A name without what people and formats vary: case, spaces, `_`, `-`, and XML's `@` and prefix. */
 function loosen(name: string, xml: boolean): string {
   return (xml ? name.slice(name.indexOf(':') + 1) : name).replace(/^@|[\s_-]/g, '').toLowerCase();
 }
 
-const looseIndex = perShape((shape) => {
+const looseIndex = perObject((shape: Shape) => {
   const index = new Map<string, string[]>();
   for (const name of shape.fields?.keys() ?? []) {
     const loose = loosen(name, false);

@@ -1,5 +1,6 @@
-import { type Fields, isRecord } from '../records.js';
-import { ANY, type Field, type Shape } from './shape.js';
+import { type Fields, isRecord } from '../contract/data.js';
+import type { Field, Shape } from '../contract/shape.js';
+import { ANY } from './shape.js';
 
 /** The keyword under which a schema library tells us of a type that JSON Schema has no word for. */
 export const MARK = 'x-renderbind';

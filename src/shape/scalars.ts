@@ -1,6 +1,6 @@
+import type { Scalar } from '../contract/shape.js';
 import { quote } from '../errors/err-response.js';
 import { boundedBigInt } from '../errors/refusals.js';
-import type { Scalar } from './shape.js';
 
 /** Stands in for a value that could not be read, and says why. */
 export class Unreadable {

@@ -1,7 +1,7 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import type { Fields } from '../records.js';
+import type { Fields } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
 import { FORGIVING, MARK, REARRANGED, shapeOfJsonSchema } from './json-schema.js';
-import type { Shape } from './shape.js';
 
 interface ZodNode {
   _zod: { def: { type: string; values?: unknown[]; in?: ZodNode }; bag: { Class?: unknown } };

@@ -1,6 +1,6 @@
-import { warnOnce } from '../warn.js';
+import type { Shape } from '../contract/shape.js';
+import { warnOnce } from '../mistakes/warn.js';
 import { isSchema } from './schema-shape.js';
-import type { Shape } from './shape.js';
 
 /** Where Sequelize and Mongoose keep a model's columns. What looks like its fields are accessors on the prototype. */
 const MODEL_STORES = ['dataValues', '_doc'];

@@ -1,7 +1,9 @@
-import { type Context, RequestContext } from '../context.js';
-import { callable, checkOptions, wholeNumber } from '../option-rules.js';
-import { Pending } from '../render/flattened/pending.js';
-import { type Renderer, RendererWalk } from '../render/renderer-walk.js';
+import type { Context } from '../contract/context.js';
+import type { Renderer } from '../contract/renderer.js';
+import { callable, checkOptions, wholeNumber } from '../mistakes/option-rules.js';
+import { Pending } from '../payload/flattened/pending.js';
+import { RendererWalk } from '../payload/renderer-walk.js';
+import { renderContextOf } from '../render/context.js';
 import { writeJson } from '../responders/json.js';
 import type { Carried } from './carried.js';
 import type { Entry } from './entry.js';
@@ -71,10 +73,10 @@ export class Broadcast<T = unknown> {
    * payload from a value as JSON carries it, or leaves the event out by giving undefined.
    */
   subscribe(
-    ctx: Context,
+    context: Context,
     options: { map?(value: Carried<T> & T, ctx: Context): unknown } = {},
   ): AsyncIterable<StreamEvent> {
-    if (!(ctx instanceof RequestContext)) throw new TypeError("subscribe takes a handler's context.");
+    const ctx = renderContextOf(context, 'subscribe');
     const { map } = checkOptions<{ map: MapValue }>(options, { map: callable });
     const { subscribers } = this.#fanOut;
     let isWanted = !this.#isClosed && !ctx.exchange.ended;

@@ -1,4 +1,4 @@
-import { checkOptions, type Rule, rule, wholeNumber } from '../option-rules.js';
+import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
 
 /** What an item can say in SSE besides its data. */
 export interface EventFields {

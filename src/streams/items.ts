@@ -1,8 +1,8 @@
-import type { RequestContext } from '../context.js';
-import { andThen, isPromise, type MaybePromise } from '../maybe-promise.js';
+import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
+import { RendererWalk } from '../payload/renderer-walk.js';
+import type { RenderContext } from '../render/context.js';
 import type { Outlet } from '../render/outlet.js';
 import type { Pull } from '../render/pull.js';
-import { RendererWalk } from '../render/renderer-walk.js';
 import { type EventFields, StreamEvent } from './event.js';
 
 /** An item of a stream, after its Renderer hooks. */
@@ -11,7 +11,7 @@ export interface Item {
   readonly fields: Pick<StreamEvent, keyof EventFields> | undefined;
 }
 
-export function renderItem(value: unknown, ctx: RequestContext): MaybePromise<Item> {
+export function renderItem(value: unknown, ctx: RenderContext): MaybePromise<Item> {
   const fields = value instanceof StreamEvent ? value : undefined;
   const payload = fields ? fields.data : value;
   if (payload instanceof Error) throw payload;
@@ -25,7 +25,7 @@ export async function sendItems(
   pull: Pull,
   write: (item: Item) => string,
   outlet: Outlet,
-  ctx: RequestContext,
+  ctx: RenderContext,
 ): Promise<void> {
   for (let step = await next; !step.done && outlet.isOpen; step = await pull.next()) {
     const item = renderItem(step.value, ctx);

@@ -1,19 +1,19 @@
 import { ContentType } from '../content-type/content-type.js';
-import type { RequestContext } from '../context.js';
+import type { Reply } from '../contract/reply.js';
+import type { RenderContext } from '../render/context.js';
 import { negotiatedHeaders } from '../render/encode.js';
 import { Outlet } from '../render/outlet.js';
 import { writeJson } from '../responders/json.js';
-import type { Reply } from '../transport/transport.js';
 import { frame } from './event.js';
 import type { Item } from './items.js';
 
 export const COMMENT = ':\n\n';
 
-export function itemFrame({ data, fields }: Item, ctx: RequestContext): string {
+export function itemFrame({ data, fields }: Item, ctx: RenderContext): string {
   return frame(fields?.name ?? ctx.options.stream.eventName, writeJson(data), fields?.id, fields?.retry);
 }
 
-export function sseHeaders(ctx: RequestContext): Reply['headers'] {
+export function sseHeaders(ctx: RenderContext): Reply['headers'] {
   const headers = negotiatedHeaders(ctx, ContentType.EventStream);
   return { ...headers, 'cache-control': 'no-cache, no-transform', 'x-accel-buffering': 'no' };
 }
@@ -23,7 +23,7 @@ export function sseHeaders(ctx: RequestContext): Reply['headers'] {
  * function may call `takeOver` to finish the response by itself.
  */
 export function sseReply(
-  ctx: RequestContext,
+  ctx: RenderContext,
   sendEvents: (outlet: Outlet, takeOver: () => void) => Promise<void>,
 ): Reply {
   const { heartbeat, retry } = ctx.options.stream;

@@ -1,15 +1,17 @@
 import { ContentType } from '../content-type/content-type.js';
 import { Offer } from '../content-type/offer.js';
-import type { RequestContext } from '../context.js';
+import { perObject } from '../contract/data.js';
+import type { Reply } from '../contract/reply.js';
+import type { ItemWriter } from '../contract/responder.js';
 import { emptyReply, hasNoBody } from '../render/body-reply.js';
+import type { RenderContext } from '../render/context.js';
 import { negotiatedHeaders } from '../render/encode.js';
 import { forcedType, notAcceptable, wantedTypes } from '../render/negotiate.js';
 import { Outlet } from '../render/outlet.js';
 import { Pull } from '../render/pull.js';
 import { rawHeaders } from '../render/raw-reply.js';
 import { pump, streamedBody } from '../render/streamed-body.js';
-import type { Reply } from '../transport/transport.js';
-import { type ItemWriter, itemWriter } from './item-writers.js';
+import { inTime } from '../transport/in-time.js';
 import { type Item, renderItem, sendItems } from './items.js';
 import { COMMENT, itemFrame, sseReply } from './sse.js';
 import { Subscription } from './subscription.js';
@@ -17,45 +19,38 @@ import { Subscription } from './subscription.js';
 const SSE = ContentType.EventStream;
 /** How long SSE holds back its headers, so that an early failure can still have its own status. */
 const FIRST_ITEM_MS = 100;
+const tooLate = (): undefined => undefined;
 
-const hasStreamForm = (type: string): boolean => type === SSE || itemWriter(type) !== undefined;
-const eventsFirst = new WeakMap<Offer, Offer>();
+const hasStreamForm = (type: string, { setup }: RenderContext): boolean => type === SSE || !!setup.itemsFor(type);
+const eventsFirst = perObject((offer: Offer) => new Offer([SSE, ...offer.types]));
 
-function offerFor(iterable: AsyncIterable<unknown>, { setup, route }: RequestContext): Offer {
+function offerFor(iterable: AsyncIterable<unknown>, { setup, route }: RenderContext): Offer {
   const offer = setup.offer(route.produces);
-  if (!(iterable instanceof Subscription) || route.produces || !offer.types.includes(SSE)) return offer;
-  if (!eventsFirst.has(offer)) eventsFirst.set(offer, new Offer([SSE, ...offer.types]));
-  return eventsFirst.get(offer) as Offer;
+  return iterable instanceof Subscription && !route.produces && offer.types.includes(SSE) ? eventsFirst(offer) : offer;
 }
 
 /** The types to try for a stream, best first. */
-function streamTypes(offer: Offer, ctx: RequestContext): string[] {
+function streamTypes(offer: Offer, ctx: RenderContext): string[] {
   const forced = forcedType(ctx);
   const wanted = forced ? [forced] : wantedTypes(ctx, offer);
-  return [...wanted, ...(ctx.options.strictAccept && !forced ? [] : offer.types)].filter(hasStreamForm);
+  return [...wanted, ...(ctx.options.strictAccept && !forced ? [] : offer.types)].filter((type) =>
+    hasStreamForm(type, ctx),
+  );
 }
 
 /** Bytes go out as they are. So does text from a Node stream of bytes, or in a forced type that has no form for it. */
-function isRaw(first: IteratorResult<unknown>, iterable: AsyncIterable<unknown>, ctx: RequestContext): boolean {
+function isRaw(first: IteratorResult<unknown>, iterable: AsyncIterable<unknown>, ctx: RenderContext): boolean {
   if (!first.done && first.value instanceof Uint8Array) return true;
   if ((iterable as { readableObjectMode?: boolean }).readableObjectMode === false) return true;
   const forced = forcedType(ctx);
   if (forced === undefined || !(first.done || typeof first.value === 'string')) return false;
-  return !hasStreamForm(forced) || itemWriter(forced)?.takes?.('') === false;
-}
-
-function within<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
-  let timer: NodeJS.Timeout;
-  const timeout = new Promise<undefined>((resolve) => {
-    timer = setTimeout(() => resolve(undefined), ms);
-  });
-  return Promise.race([promise, timeout]).finally(() => clearTimeout(timer));
+  return !hasStreamForm(forced, ctx) || ctx.setup.itemsFor(forced)?.(ctx).takes?.('') === false;
 }
 
 /** `first` is the first item where it has come. `rest` gives the step after it. */
 type Start = { first: Item | undefined; rest: () => Promise<IteratorResult<unknown>> };
 
-function eventsReply({ first, rest }: Start, pull: Pull, ctx: RequestContext): Reply {
+function eventsReply({ first, rest }: Start, pull: Pull, ctx: RenderContext): Reply {
   const opening = first ? itemFrame(first, ctx) : COMMENT;
   return sseReply(ctx, async (outlet, takeOver) => {
     await outlet.write(opening);
@@ -69,7 +64,7 @@ function eventsReply({ first, rest }: Start, pull: Pull, ctx: RequestContext): R
   });
 }
 
-function itemsReply(type: string, writer: ItemWriter, { first, rest }: Start, pull: Pull, ctx: RequestContext): Reply {
+function itemsReply(type: string, writer: ItemWriter, { first, rest }: Start, pull: Pull, ctx: RenderContext): Reply {
   const opening = writer.start + (first ? writer.item(first.data) : '');
   const body: Reply['body'] = async (sink) => {
     const outlet = new Outlet(sink, ctx);
@@ -88,19 +83,21 @@ function itemsReply(type: string, writer: ItemWriter, { first, rest }: Start, pu
 }
 
 /** The reply for an async iterable: bytes as they are, or items in the format that the client accepts. */
-export async function streamReply(iterable: AsyncIterable<unknown>, ctx: RequestContext): Promise<Reply> {
+export async function streamReply(iterable: AsyncIterable<unknown>, ctx: RenderContext): Promise<Reply> {
   const offer = offerFor(iterable, ctx);
   const [best] = streamTypes(offer, ctx);
   const isSubscription = iterable instanceof Subscription;
   if (isSubscription) {
-    await within(iterable.ready, FIRST_ITEM_MS);
+    await inTime(iterable.ready, FIRST_ITEM_MS, tooLate);
     if (best === SSE && !hasNoBody(ctx.exchange.status ?? 200)) {
       return sseReply(ctx, (outlet) => iterable.sendEvents(outlet));
     }
   }
 
   const pull = new Pull(iterable, ctx);
-  const step = isSubscription ? undefined : await (best === SSE ? within(pull.first, FIRST_ITEM_MS) : pull.first);
+  const step = isSubscription
+    ? undefined
+    : await (best === SSE ? inTime(pull.first, FIRST_ITEM_MS, tooLate) : pull.first);
   if (step && isRaw(step, iterable, ctx)) return streamedBody(ctx.exchange.status ?? 200, rawHeaders(ctx), pull, ctx);
   const first = step && !step.done ? await renderItem(step.value, ctx) : undefined;
   const { status = 200 } = ctx.exchange;
@@ -111,10 +108,10 @@ export async function streamReply(iterable: AsyncIterable<unknown>, ctx: Request
   // The producer and the first item's hooks may have forced a type since.
   const start: Start = { first, rest: () => (first ? pull.next() : pull.first) };
   for (const type of streamTypes(offer, ctx)) {
-    const writer = itemWriter(type);
+    const writer = ctx.setup.itemsFor(type)?.(ctx);
     if (!writer) return eventsReply(start, pull, ctx);
     if (!first || writer.takes?.(first.data) !== false) return itemsReply(type, writer, start, pull, ctx);
   }
-  if (ctx.options.strictAccept) throw notAcceptable(offer.types.filter(hasStreamForm));
+  if (ctx.options.strictAccept) throw notAcceptable(offer.types.filter((type) => hasStreamForm(type, ctx)));
   throw new TypeError(`This stream has no form in any of: ${offer.types.join(', ')}.`);
 }

@@ -1,8 +1,8 @@
-import type { RequestContext } from '../context.js';
+import type { Sink } from '../contract/reply.js';
 import { parseJson } from '../decoders/json.js';
+import { warnOnce } from '../mistakes/warn.js';
+import type { RenderContext } from '../render/context.js';
 import type { Outlet } from '../render/outlet.js';
-import type { Sink } from '../transport/transport.js';
-import { warnOnce } from '../warn.js';
 import { type Batch, type Entry, entryFrame, markAt, RESET, sizeOf } from './entry.js';
 import { StreamEvent } from './event.js';
 import { renderItem } from './items.js';
@@ -14,10 +14,10 @@ export interface Backlog {
   readonly missed: readonly Entry[] | undefined;
 }
 
-export type MapValue = (value: never, ctx: RequestContext) => unknown;
+export type MapValue = (value: never, ctx: RenderContext) => unknown;
 
 /** Reads an event's data. The limits on request bodies do not apply, or one event would fail every resume past it. */
-function parseData(json: string, ctx: RequestContext): unknown {
+function parseData(json: string, ctx: RenderContext): unknown {
   try {
     return parseJson(json, { ...ctx.options.limits, depth: Number.POSITIVE_INFINITY });
   } catch {
@@ -25,7 +25,7 @@ function parseData(json: string, ctx: RequestContext): unknown {
   }
 }
 
-function warnOfFilter(mapped: boolean | null, { route }: RequestContext): void {
+function warnOfFilter(mapped: boolean | null, { route }: RenderContext): void {
   const message =
     `A channel's map returned ${mapped}, which is sent as the event's data. ` +
     'To filter, return the value to send it, and undefined to leave the event out.';
@@ -36,7 +36,7 @@ function warnOfFilter(mapped: boolean | null, { route }: RequestContext): void {
 export class Subscription implements AsyncIterable<StreamEvent> {
   /** Settles when its starting place is known. */
   readonly ready: Promise<void>;
-  readonly #ctx: RequestContext;
+  readonly #ctx: RenderContext;
   readonly #map: MapValue | undefined;
   readonly #buffer: number;
   readonly #leave: () => void;
@@ -57,7 +57,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   #wake = (): void => {};
 
   constructor(
-    ctx: RequestContext,
+    ctx: RenderContext,
     backlog: Promise<Backlog | undefined>,
     map: MapValue | undefined,
     buffer: number,

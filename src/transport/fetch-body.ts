@@ -1,4 +1,5 @@
 import { cutShort, stalled } from '../errors/refusals.js';
+import { asBuffer } from './bytes.js';
 import { type ByteSource, LINGER_MS } from './transport.js';
 
 /** Reads the body of a Fetch Request. */
@@ -20,7 +21,7 @@ export class FetchBody implements ByteSource {
         ({ done, value }) => {
           clearTimeout(timer);
           this.#isOver ||= done;
-          resolve(done ? null : Buffer.from(value.buffer, value.byteOffset, value.byteLength));
+          resolve(done ? null : asBuffer(value));
         },
         (cause) => {
           clearTimeout(timer);

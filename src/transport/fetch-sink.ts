@@ -1,4 +1,5 @@
-import { FLUSH_MS, type Sink } from './transport.js';
+import type { Sink } from '../contract/reply.js';
+import { FLUSH_MS } from './transport.js';
 
 const HIGH_WATER = 65_536;
 /** How long a server gets to write what it has taken from the stream. */

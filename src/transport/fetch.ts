@@ -1,13 +1,7 @@
+import type { Reply } from '../contract/reply.js';
 import { FetchBody } from './fetch-body.js';
 import { FetchSink } from './fetch-sink.js';
-import {
-  type ByteSource,
-  type HeaderValue,
-  type OwnResponse,
-  type Reply,
-  type Transport,
-  withoutOrigin,
-} from './transport.js';
+import { type ByteSource, type HeaderValue, type OwnResponse, type Transport, withoutOrigin } from './transport.js';
 
 /** A Request has no response object to hold these. */
 interface Pending {

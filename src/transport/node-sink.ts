@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Writable } from 'node:stream';
-import { FLUSH_MS, type Sink } from './transport.js';
+import type { Sink } from '../contract/reply.js';
+import { FLUSH_MS } from './transport.js';
 
 /** Breaks a response's connection, after a moment for what was written to leave: an immediate destroy loses it. */
 export function cutResponse(res: ServerResponse): void {

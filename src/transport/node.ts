@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
 import { linger, mayHaveBody, NodeBody } from './node-body.js';
 import { NodeResponse } from './node-response.js';
@@ -8,7 +9,6 @@ import {
   type ByteSource,
   type HeaderValue,
   type OwnResponse,
-  type Reply,
   type Transport,
   withoutOrigin,
 } from './transport.js';

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { PassThrough } from 'node:stream';
+import type { Producer } from '../contract/reply.js';
 import { NodeSink } from './node-sink.js';
-import type { Producer } from './transport.js';
 
 /** A streamed body as the stream that a framework pipes to its response, so that its later hooks still run. */
 export function pipedBody(produce: Producer, res: ServerResponse): PassThrough {
@@ -10,8 +10,4 @@ export function pipedBody(produce: Producer, res: ServerResponse): PassThrough {
   stream.once('resume', () => setImmediate(() => res.headersSent || res.destroyed || res.flushHeaders()));
   produce(new NodeSink(res, stream));
   return stream;
-}
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

@@ -1,9 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { RequestLike } from '../contract/request.js';
 import { NodeTransport, nodeHeader } from './node.js';
-
-/** Node's request, or a framework's wrapper of it, or a Fetch Request, or Hono's context. */
-export type RequestLike =
-  IncomingMessage | Request | { raw: IncomingMessage } | { req: IncomingMessage | { raw: Request } };
 
 const isNodeRequest = (value: unknown): value is IncomingMessage =>
   (value as IncomingMessage | undefined)?.httpVersion !== undefined;

@@ -1,5 +1,6 @@
+import type { MaybePromise } from '../contract/maybe-promise.js';
+import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
-import type { MaybePromise } from '../maybe-promise.js';
 
 export type HeaderValue = string | string[];
 
@@ -11,28 +12,6 @@ export interface ByteSource {
   read(): MaybePromise<Buffer | null>;
   /** Gives up on the rest, in a way that lets the sender still read the answer. */
   discard(): void;
-}
-
-/** Where a streamed response body is written. */
-export interface Sink {
-  /** False asks the writer to wait for `onDrain`. */
-  write(chunk: string | Uint8Array): boolean;
-  /** Called each time the client has caught up. */
-  onDrain: () => void;
-  /** Bytes written that the client has not yet taken. */
-  readonly buffered: number;
-  end(): void;
-  /** Breaks the connection, so that the body cannot pass for complete. */
-  cut(): void;
-}
-
-export type Producer = (sink: Sink) => void;
-
-/** A finished answer. Its headers go on top of those already set. */
-export interface Reply {
-  readonly status: number;
-  readonly headers: Record<string, string>;
-  readonly body: string | Uint8Array | Producer | undefined;
 }
 
 /** What the application does with the framework's own response, from the moment that this was made. */

@@ -1,11 +1,11 @@
-import type { FileSystem } from '../files/file-system.js';
 import { assetDigest, assetQuery } from '../files/http/asset-hash.js';
 import { urlOf } from '../files/http/request-path.js';
-import { ancestorsOf, normalise } from '../files/paths.js';
-import { excluderFor, isGlob, splitNegated } from '../files/patterns.js';
-import { readBytes, readText, versionOf } from '../files/reading.js';
-import { glob } from '../files/walk.js';
-import { Html, html } from '../render/html.js';
+import type { FileSystem } from '../files/system/file-system.js';
+import { ancestorsOf, normalise } from '../files/system/paths.js';
+import { excluderFor, isGlob, splitNegated } from '../files/system/patterns.js';
+import { readBytes, readText, versionOf } from '../files/system/reading.js';
+import { glob } from '../files/system/walk.js';
+import { Html, html } from '../responders/html/template.js';
 import type { Filter } from './liquid.js';
 import { remembering } from './templates.js';
 

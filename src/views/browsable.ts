@@ -1,10 +1,10 @@
 import { ContentType } from '../content-type/content-type.js';
-import type { RequestContext } from '../context.js';
-import { andThen } from '../maybe-promise.js';
-import { type Fields, isRecord } from '../records.js';
-import { Html, html } from '../render/html.js';
-import { decline, type Responder } from '../render/responder.js';
-import { ownHtml } from '../responders/html.js';
+import { type Fields, isRecord } from '../contract/data.js';
+import { andThen } from '../contract/maybe-promise.js';
+import { decline, type Responder } from '../contract/responder.js';
+import type { RenderContext } from '../render/context.js';
+import { ownHtml } from '../responders/html/responder.js';
+import { Html, html } from '../responders/html/template.js';
 
 const MOST_COLUMNS = 24;
 
@@ -49,7 +49,7 @@ function show(value: unknown): Html {
 }
 
 /** A link cannot set Accept. It goes by `formatParam` where there is one, and else holds the document itself. */
-async function formatLinks(value: unknown, ctx: RequestContext): Promise<Html[]> {
+async function formatLinks(value: unknown, ctx: RenderContext): Promise<Html[]> {
   const { formatParam } = ctx.options;
   const links = new Map<string, Html>();
   for (const type of ctx.setup.offer(ctx.route.produces).types) {
@@ -70,7 +70,7 @@ async function formatLinks(value: unknown, ctx: RequestContext): Promise<Html[]>
   return [...links.values()];
 }
 
-async function page(value: unknown, ctx: RequestContext): Promise<string> {
+async function page(value: unknown, ctx: RenderContext): Promise<string> {
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -92,5 +92,5 @@ async function page(value: unknown, ctx: RequestContext): Promise<string> {
  */
 export function browsable(): Responder {
   return (value, ctx) =>
-    andThen(ownHtml(value, ctx), (own) => (own === decline ? page(value, ctx as RequestContext) : own));
+    andThen(ownHtml(value, ctx), (own) => (own === decline ? page(value, ctx as RenderContext) : own));
 }

@@ -1,6 +1,6 @@
-import { lazy } from '../maybe-promise.js';
-import { missingPeer } from '../optional-peer.js';
-import { type Fields, isRecord } from '../records.js';
+import { type Fields, isRecord } from '../contract/data.js';
+import { lazy } from '../contract/maybe-promise.js';
+import { missingPeer } from '../mistakes/optional-peer.js';
 
 const loadYaml = lazy(() => import('yaml').catch(missingPeer('yaml', 'Front matter')));
 

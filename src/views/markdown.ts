@@ -1,6 +1,6 @@
-import { lazy } from '../maybe-promise.js';
-import { missingPeer } from '../optional-peer.js';
-import { escapeHtml } from '../render/html.js';
+import { lazy } from '../contract/maybe-promise.js';
+import { missingPeer } from '../mistakes/optional-peer.js';
+import { escapeHtml } from '../responders/html/template.js';
 
 /** ASCII punctuation, line ends, and spaces at either end: all that Markdown gives a meaning. */
 const MEANINGFUL = /[!-/:-@[-`{-~\t\n\r]|^ | $/g;

@@ -1,5 +1,6 @@
-import { hasHook, isObject } from '../render/renderer.js';
-import { warnOnce } from '../warn.js';
+import { isObject } from '../contract/data.js';
+import { hasHook } from '../contract/renderer.js';
+import { warnOnce } from '../mistakes/warn.js';
 
 /**
  * Rendered data without its own fields that are not enumerable. JSON leaves those out, so a hook may hide a field that

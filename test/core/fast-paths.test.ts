@@ -6,8 +6,8 @@ import { bind } from 'renderbind';
 import { errorHandler, handler as onExpress } from 'renderbind/express';
 import { handler } from 'renderbind/node';
 import { expect, it } from 'vitest';
+import { memoize } from '../../src/content-type/memoize.js';
 import { Offer } from '../../src/content-type/offer.js';
-import { memoize } from '../../src/memoize.js';
 import { collect } from '../support/client.js';
 import { listen } from '../support/serve.js';
 

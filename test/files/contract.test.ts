@@ -3,8 +3,8 @@ import { cached, compose, disk, filter, memory, overlay, readOnly, subdir, tar, 
 import { pack } from 'tar-stream';
 import { describe } from 'vitest';
 import { ZipFile } from 'yazl';
-import { contentTag } from '../../src/files/content-tag.js';
 import { embedded } from '../../src/files/embedded.js';
+import { contentTag } from '../../src/files/system/content-tag.js';
 import {
   agreesWithDisk,
   filled,

@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
-import { RowScanner } from '../../src/decoders/csv-rows.js';
+import { RowScanner } from '../../src/decoders/csv/rows.js';
 import { binding } from '../support/binding.js';
 
 const LINE_ENDS = ['\r\n', '\n', '\r'];

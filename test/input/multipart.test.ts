@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { expect, it } from 'vitest';
-import { splitParts } from '../../src/decoders/part-splitter.js';
+import { splitParts } from '../../src/decoders/multipart/part-splitter.js';
 import { echo, field, file, join, MiB, MULTIPART, multipart, outcome, part } from '../support/multipart.js';
 import { serve } from '../support/serve.js';
 

@@ -1,7 +1,7 @@
 import { createClient, createClientPool, createCluster, createSentinel, RESP_TYPES } from 'redis';
 import type { Channel } from 'renderbind';
 import { expectTypeOf } from 'vitest';
-import { redisChannel } from '../../src/streams/redis.js';
+import { redisChannel } from '../../src/streams/redis/channel.js';
 
 const client = await createClient().on('error', console.error).connect();
 const orders = redisChannel<{ total: number }>(client, 'orders', { history: 10 });

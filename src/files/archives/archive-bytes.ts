@@ -1,7 +1,8 @@
 import { close, fstat, open, read } from 'node:fs';
 import { promisify } from 'node:util';
-import type { Span } from '../file-data.js';
-import { FsError } from '../fs-error.js';
+import { asBuffer } from '../../transport/bytes.js';
+import type { Span } from '../system/file-data.js';
+import { FsError } from '../system/fs-error.js';
 
 const CHUNK = 2 ** 16;
 
@@ -24,11 +25,7 @@ export class ArchiveBytes {
 
   static async open(source: ArchiveSource): Promise<ArchiveBytes> {
     if (source instanceof Uint8Array) {
-      return new ArchiveBytes(
-        'the given bytes',
-        source.length,
-        Buffer.from(source.buffer, source.byteOffset, source.length),
-      );
+      return new ArchiveBytes('the given bytes', source.length, asBuffer(source));
     }
     const descriptor = await promisify(open)(source, 'r');
     const stats = await promisify(fstat)(descriptor);

@@ -1,9 +1,9 @@
-import { DrivenFileSystem } from '../driven-file-system.js';
-import type { Span } from '../file-data.js';
-import type { FileInfo, FileSystem, OnSkip } from '../file-system.js';
-import { FsError, ifUnreachable, leavesRoot } from '../fs-error.js';
-import { ancestorsOf, fileInfo, isWithin, join, movedTo, normalise, parentOf } from '../paths.js';
-import { Tree } from '../tree.js';
+import { DrivenFileSystem } from '../system/driven-file-system.js';
+import type { Span } from '../system/file-data.js';
+import type { FileInfo, FileSystem, OnSkip } from '../system/file-system.js';
+import { FsError, ifUnreachable, leavesRoot } from '../system/fs-error.js';
+import { ancestorsOf, fileInfo, isWithin, join, movedTo, normalise, parentOf } from '../system/paths.js';
+import { Tree } from '../system/tree.js';
 import type { ArchiveBytes } from './archive-bytes.js';
 
 const MOST_LINKS = 16;

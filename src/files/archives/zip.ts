@@ -1,9 +1,9 @@
 import { pipeline, Readable } from 'node:stream';
 import { crc32, createInflateRaw } from 'node:zlib';
-import { collect, type Span, within } from '../file-data.js';
-import type { FileSystem } from '../file-system.js';
-import { FsError } from '../fs-error.js';
-import { fileInfo, folderInfo } from '../paths.js';
+import { collect, type Span, within } from '../system/file-data.js';
+import type { FileSystem } from '../system/file-system.js';
+import { FsError } from '../system/fs-error.js';
+import { fileInfo, folderInfo } from '../system/paths.js';
 import { ArchiveBytes, type ArchiveSource } from './archive-bytes.js';
 import { ArchiveIndex } from './archive-index.js';
 import { readZipDirectory, type ZipEntry } from './zip-directory.js';

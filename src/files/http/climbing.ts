@@ -1,6 +1,6 @@
-import type { Context } from '../../context.js';
-import { warnOnce } from '../../warn.js';
-import type { FileSystem } from '../file-system.js';
+import type { Context } from '../../contract/context.js';
+import { warnOnce } from '../../mistakes/warn.js';
+import type { FileSystem } from '../system/file-system.js';
 
 /**
  * Whether a client has put a `..` step into a path, as it can into `public/${params.name}`. Such a path stays inside the

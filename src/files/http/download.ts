@@ -1,10 +1,10 @@
-import type { RequestContext } from '../../context.js';
+import type { Renderer } from '../../contract/renderer.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
-import { checkOptions, flag, text } from '../../option-rules.js';
+import { checkOptions, flag, text } from '../../mistakes/option-rules.js';
+import { renderContextOf } from '../../render/context.js';
 import { disposition, rawHeaders } from '../../render/raw-reply.js';
-import type { Renderer } from '../../render/renderer-walk.js';
-import type { FileSystem } from '../file-system.js';
-import { ifUnreachable } from '../fs-error.js';
+import type { FileSystem } from '../system/file-system.js';
+import { ifUnreachable } from '../system/fs-error.js';
 import { clientClimbs } from './climbing.js';
 import { fileReply } from './file-reply.js';
 import { streamed, typeOf } from './representation.js';
@@ -26,7 +26,7 @@ export function download(fs: FileSystem, path: string, options: DownloadOptions 
   const { name, inline } = checkOptions<DownloadOptions>(options, { name: text, inline: flag });
   return {
     async render(context) {
-      const ctx = context as RequestContext;
+      const ctx = renderContextOf(context, 'download');
       const info = clientClimbs(ctx, fs, path) ? undefined : await fs.stat(path).catch(ifUnreachable);
       if (!info || info.isDirectory) throw new ErrResponse(404, `There is no file ${quote(name ?? path)}.`);
       const headers = rawHeaders(ctx, typeOf(name?.includes('.') ? name : info.name));

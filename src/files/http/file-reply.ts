@@ -1,11 +1,12 @@
 import parseRange from 'range-parser';
-import type { RequestContext } from '../../context.js';
+import type { MaybePromise } from '../../contract/maybe-promise.js';
+import type { Reply } from '../../contract/reply.js';
+import { Prepared } from '../../contract/results.js';
 import { ErrResponse } from '../../errors/err-response.js';
-import type { MaybePromise } from '../../maybe-promise.js';
-import { bytesReply, emptyReply } from '../../render/body-reply.js';
-import { Prepared } from '../../render/results.js';
+import { bodyReply, emptyReply } from '../../render/body-reply.js';
+import type { RenderContext } from '../../render/context.js';
 import { streamedBody } from '../../render/streamed-body.js';
-import type { Reply, Transport } from '../../transport/transport.js';
+import type { Transport } from '../../transport/transport.js';
 import type { Representation } from './representation.js';
 
 function lists(header: string, etag: string, allowsWeak: boolean): boolean {
@@ -78,7 +79,7 @@ async function* ofVersion(file: Representation, chunks: AsyncIterable<Uint8Array
 
 /** Answers with a file, by the request's validators and range. `headers` has its type and its caching, and is added to. */
 export function fileReply(
-  ctx: RequestContext,
+  ctx: RenderContext,
   file: Representation,
   headers: Reply['headers'],
   restarts = 0,
@@ -103,7 +104,7 @@ export function fileReply(
     headers['content-range'] = `bytes ${range.start}-${range.end}/${file.size}`;
   }
   if (typeof content !== 'function')
-    return new Prepared(bytesReply(status, headers, range ? content.subarray(range.start, range.end + 1) : content));
+    return new Prepared(bodyReply(status, headers, range ? content.subarray(range.start, range.end + 1) : content));
   headers['content-length'] = String(range ? range.end - range.start + 1 : file.size);
   if (transport.method === 'HEAD') return new Prepared({ status, headers, body: undefined });
   // A part of another version would be joined to what the client already has, so that is never sent unchecked.

@@ -1,6 +1,6 @@
-import { type Html, html } from '../../render/html.js';
-import type { FileSystem } from '../file-system.js';
-import { byName } from '../paths.js';
+import { type Html, html } from '../../responders/html/template.js';
+import type { FileSystem } from '../system/file-system.js';
+import { byName } from '../system/paths.js';
 import { isHidden } from './request-path.js';
 
 /** A payload for a folder: a page of links for browsers, and a list for the rest. */

@@ -1,9 +1,9 @@
 import { extname } from 'node:path/posix';
 import { contentType } from 'mime-types';
 import { ContentType } from '../../content-type/content-type.js';
-import type { ByteRange, FileInfo, FileSystem } from '../file-system.js';
-import { ifUnreachable } from '../fs-error.js';
-import { versionOf } from '../reading.js';
+import type { ByteRange, FileInfo, FileSystem } from '../system/file-system.js';
+import { ifUnreachable } from '../system/fs-error.js';
+import { versionOf } from '../system/reading.js';
 
 /** Archives and embedded modules that are built to be the same every time give their files a date before this. */
 const EARLIEST_REAL_DATE = Date.UTC(1980, 0, 3);

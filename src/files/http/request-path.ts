@@ -1,5 +1,5 @@
-import type { Context } from '../../context.js';
-import { type Rule, rule } from '../../option-rules.js';
+import type { Context } from '../../contract/context.js';
+import { type Rule, rule } from '../../mistakes/option-rules.js';
 
 const isPrefix = rule('a path such as /assets', (value) => typeof value === 'string' && !/[?#]/.test(value));
 

@@ -1,15 +1,16 @@
 import Negotiator from 'negotiator';
-import type { Context, RequestContext } from '../../context.js';
-import type { MaybePromise } from '../../maybe-promise.js';
-import { memoize } from '../../memoize.js';
-import { checkOptions, flag, type Rule, rule, wholeNumber } from '../../option-rules.js';
+import { memoize } from '../../content-type/memoize.js';
+import type { Context } from '../../contract/context.js';
+import type { MaybePromise } from '../../contract/maybe-promise.js';
+import type { Reply } from '../../contract/reply.js';
+import { pass, redirect } from '../../contract/results.js';
+import { checkOptions, flag, type Rule, rule, wholeNumber } from '../../mistakes/option-rules.js';
+import type { RenderContext } from '../../render/context.js';
 import { varyWith } from '../../render/headers.js';
-import { pass, redirect } from '../../render/results.js';
-import type { Reply } from '../../transport/transport.js';
-import type { FileInfo, FileSystem } from '../file-system.js';
-import { ifUnreachable } from '../fs-error.js';
-import { join, nameOf } from '../paths.js';
-import { Recent } from '../recent.js';
+import type { FileInfo, FileSystem } from '../system/file-system.js';
+import { ifUnreachable } from '../system/fs-error.js';
+import { join, nameOf } from '../system/paths.js';
+import { Recent } from '../system/recent.js';
 import { namesOtherContent } from './asset-hash.js';
 import { fileReply } from './file-reply.js';
 import { listing } from './listing.js';
@@ -60,7 +61,7 @@ const acceptedEncodings = memoize((header) => {
   return ranked.slice(0, ranked.includes('identity') ? ranked.indexOf('identity') : undefined) as Encoding[];
 });
 
-function send(ctx: RequestContext, file: ServedFile, caching: string): unknown {
+function send(ctx: RenderContext, file: ServedFile, caching: string): unknown {
   const { transport } = ctx;
   const { content } = file.plain;
   // During a deploy, a page from another server may name bytes that this one does not have. Caches must not keep these.
@@ -107,7 +108,7 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
   }
 
   /** A new query may be a new version's, under which caches would keep the old bytes. So the store is asked for it. */
-  const queryOf = (ctx: Context): string => (cacheControl === 'no-cache' ? '' : (ctx as RequestContext).search);
+  const queryOf = (ctx: Context): string => (cacheControl === 'no-cache' ? '' : (ctx as RenderContext).search);
 
   function trusted(path: string, query: string): ServedFile | undefined {
     const found = kept.peek(path);
@@ -129,7 +130,7 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
   const appPage = spa ? index || 'index.html' : undefined;
   const cachingOf = (path: string): string => (path === appPage ? 'no-cache' : cacheControl);
 
-  async function answer(ctx: RequestContext, path: string, hasSlash: boolean): Promise<unknown> {
+  async function answer(ctx: RenderContext, path: string, hasSlash: boolean): Promise<unknown> {
     const fileAt = async (at: string | false | undefined): Promise<ServedFile | undefined> => {
       const found = at && (await find(at, queryOf(ctx)));
       return found instanceof ServedFile ? found : undefined;
@@ -154,6 +155,6 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
     if (rest === undefined || path === false) return pass;
     const hasSlash = rest.endsWith('/');
     const file = hasSlash ? undefined : trusted(path, queryOf(ctx));
-    return file ? send(ctx as RequestContext, file, cachingOf(path)) : answer(ctx as RequestContext, path, hasSlash);
+    return file ? send(ctx as RenderContext, file, cachingOf(path)) : answer(ctx as RenderContext, path, hasSlash);
   };
 }

@@ -1,10 +1,10 @@
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
-import type { MaybePromise } from '../../maybe-promise.js';
-import { contentTag } from '../content-tag.js';
-import type { FileInfo, FileSystem } from '../file-system.js';
-import { ifUnreachable } from '../fs-error.js';
-import { readBytes, versionOf } from '../reading.js';
+import type { MaybePromise } from '../../contract/maybe-promise.js';
+import { contentTag } from '../system/content-tag.js';
+import type { FileInfo, FileSystem } from '../system/file-system.js';
+import { ifUnreachable } from '../system/fs-error.js';
+import { readBytes, versionOf } from '../system/reading.js';
 import { type Representation, streamed, typeOf } from './representation.js';
 
 export type Encoding = 'br' | 'gzip';

@@ -1,5 +1,5 @@
-import { Silence } from '../../in-time.js';
-import { type FsCode, FsError } from '../fs-error.js';
+import { Silence } from '../../transport/in-time.js';
+import { type FsCode, FsError } from '../system/fs-error.js';
 
 /** Node's codes for a certificate that it does not trust. */
 const UNTRUSTED = /CERT|^UNABLE_TO_VERIFY_LEAF_SIGNATURE$/;

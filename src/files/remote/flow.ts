@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { inTime } from '../../in-time.js';
+import { inTime } from '../../transport/in-time.js';
 
 /** The most that an upload is handed at a time. */
 export const SLICE = 2 ** 18;

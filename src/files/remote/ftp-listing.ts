@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Client, FileInfo as Listed } from 'basic-ftp';
-import { codeOf, FsError } from '../fs-error.js';
+import { codeOf, FsError } from '../system/fs-error.js';
 import type { FtpSession } from './ftp-pool.js';
 
 /** The answers to a command, or an argument, that the server does not know. */

@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
 import type { Client } from 'basic-ftp';
-import { inTime } from '../../in-time.js';
-import { lazy } from '../../maybe-promise.js';
-import { missingPeer } from '../../optional-peer.js';
-import { codeOf } from '../fs-error.js';
+import { lazy } from '../../contract/maybe-promise.js';
+import { missingPeer } from '../../mistakes/optional-peer.js';
+import { inTime } from '../../transport/in-time.js';
+import { codeOf } from '../system/fs-error.js';
 
 export const loadFtp = lazy(() => import('basic-ftp').catch(missingPeer('basic-ftp', 'An FTP store')));
 

@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import { posix } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import type { Client, FileInfo as Listed } from 'basic-ftp';
-import type { Place } from '../driver.js';
-import type { Span } from '../file-data.js';
-import type { FileInfo, OnSkip } from '../file-system.js';
-import { BadPathError, codeOf, type FsCode, FsError, leavesRoot } from '../fs-error.js';
-import { fileInfo, folderInfo, join } from '../paths.js';
+import type { Place } from '../system/driver.js';
+import type { Span } from '../system/file-data.js';
+import type { FileInfo, OnSkip } from '../system/file-system.js';
+import { BadPathError, codeOf, type FsCode, FsError, leavesRoot } from '../system/fs-error.js';
+import { fileInfo, folderInfo, join } from '../system/paths.js';
 import { Faults } from './faults.js';
 import {
   enters,

@@ -1,19 +1,10 @@
-import { checkOptions, oneOf, type Rule, wholeNumber } from '../../option-rules.js';
-import type { FileSystem } from '../file-system.js';
-import { storeOpeners } from '../store-openers.js';
+import { checkOptions, oneOf, type Rule, wholeNumber } from '../../mistakes/option-rules.js';
+import type { FileSystem } from '../system/file-system.js';
+import { storeOpeners } from '../system/store-openers.js';
 import type { FtpLogin } from './ftp-pool.js';
 import { FtpServer } from './ftp-server.js';
 import { serverStore } from './server-store.js';
-import {
-  DEFAULT_TIMEOUT,
-  keyRule,
-  lineRule,
-  passwordRule,
-  portRule,
-  type RemoteOptions,
-  required,
-  timeoutRule,
-} from './settings.js';
+import { DEFAULT_TIMEOUT, keyRule, lineRule, type RemoteOptions, required, SERVER_RULES } from './settings.js';
 import { fileAt, partsOf, rootOf } from './uris.js';
 
 interface FtpOptions extends FtpLogin, RemoteOptions {
@@ -24,15 +15,12 @@ interface FtpOptions extends FtpLogin, RemoteOptions {
 }
 
 const RULES: Record<keyof FtpOptions, Rule> = {
-  host: lineRule,
-  port: portRule,
+  ...SERVER_RULES,
   user: lineRule,
-  password: passwordRule,
   tls: oneOf(false, true, 'explicit', 'implicit'),
   ca: keyRule,
   root: lineRule,
   connections: wholeNumber(1),
-  timeout: timeoutRule,
 };
 
 /**

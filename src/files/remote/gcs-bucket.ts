@@ -3,25 +3,18 @@ import type { Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileMetadata, Bucket as Handle, Storage } from '@google-cloud/storage';
-import { inTime } from '../../in-time.js';
-import { lazy } from '../../maybe-promise.js';
-import { missingPeer } from '../../optional-peer.js';
-import { partName } from '../driver.js';
-import type { Span } from '../file-data.js';
-import { BadPathError, ifAbsent } from '../fs-error.js';
-import { join } from '../paths.js';
+import { lazy } from '../../contract/maybe-promise.js';
+import { missingPeer } from '../../mistakes/optional-peer.js';
+import { inTime } from '../../transport/in-time.js';
+import { partName } from '../system/driver.js';
+import type { Span } from '../system/file-data.js';
+import { BadPathError, ifAbsent } from '../system/fs-error.js';
+import { join } from '../system/paths.js';
+import type { Bucket, Page, PageQuery, StoredObject } from './bucket.js';
 import { codeOfStatus, Faults } from './faults.js';
 import { arriving } from './flow.js';
 import { forOneTry, forUpload, startDownload } from './gcs-requests.js';
-import {
-  askedPart,
-  type Bucket,
-  type Page,
-  type PageQuery,
-  type StoredObject,
-  timeToCopy,
-  timeToSend,
-} from './object-store.js';
+import { askedPart, timeToCopy, timeToSend } from './object-store.js';
 
 const loadLibrary = lazy(() =>
   import('@google-cloud/storage').catch(missingPeer('@google-cloud/storage', 'A GCS store')),

@@ -1,7 +1,7 @@
 import type { Storage } from '@google-cloud/storage';
-import { checkOptions, text } from '../../option-rules.js';
-import type { FileSystem } from '../file-system.js';
-import { storeOpeners } from '../store-openers.js';
+import { checkOptions, text } from '../../mistakes/option-rules.js';
+import type { FileSystem } from '../system/file-system.js';
+import { storeOpeners } from '../system/store-openers.js';
 import { GcsBucket } from './gcs-bucket.js';
 import { objectStore } from './object-store.js';
 import { DEFAULT_TIMEOUT, discreet, type RemoteOptions, required, timeoutRule } from './settings.js';

@@ -1,8 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { collect, type Span, within } from '../file-data.js';
-import { FsError } from '../fs-error.js';
-import type { Bucket, StoredObject } from './object-store.js';
+import { collect, type Span, within } from '../system/file-data.js';
+import { FsError } from '../system/fs-error.js';
+import type { Bucket, StoredObject } from './bucket.js';
 
 /** The codings that pack an object. Other words in its Content-Encoding, such as `aws-chunked` or `utf-8`, change no byte. */
 function packingOf({ encoding = '' }: StoredObject): string {

@@ -2,7 +2,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { ifAbsent } from '../fs-error.js';
+import { ifAbsent } from '../system/fs-error.js';
 
 export interface HostKeyOptions {
   /** The server's public key: its line from a `.pub` file, or its `SHA256:…` fingerprint. A list allows any of them. */

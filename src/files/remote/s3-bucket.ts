@@ -1,21 +1,13 @@
 import { Readable } from 'node:stream';
 import type { S3Client, S3ClientConfig } from '@aws-sdk/client-s3';
-import { lazy } from '../../maybe-promise.js';
-import { missingPeer } from '../../optional-peer.js';
-import type { Span } from '../file-data.js';
-import { changedMeanwhile } from '../fs-error.js';
+import { lazy } from '../../contract/maybe-promise.js';
+import { missingPeer } from '../../mistakes/optional-peer.js';
+import type { Span } from '../system/file-data.js';
+import { changedMeanwhile } from '../system/fs-error.js';
+import type { Bucket, Page, PageQuery, StoredObject } from './bucket.js';
 import { codeOfStatus, Faults } from './faults.js';
 import { arriving, feeding, SLICE, whileMoving } from './flow.js';
-import {
-  askedPart,
-  type Bucket,
-  type Page,
-  type PageQuery,
-  type StoredObject,
-  timeToCopy,
-  timeToSend,
-  typeForKey,
-} from './object-store.js';
+import { askedPart, timeToCopy, timeToSend, typeForKey } from './object-store.js';
 
 type Sdk = typeof import('@aws-sdk/client-s3');
 const loadSdk = lazy(() => import('@aws-sdk/client-s3').catch(missingPeer('@aws-sdk/client-s3', 'An S3 store')));

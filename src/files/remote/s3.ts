@@ -1,7 +1,7 @@
 import type { S3Client } from '@aws-sdk/client-s3';
-import { checkOptions, text } from '../../option-rules.js';
-import type { FileSystem } from '../file-system.js';
-import { storeOpeners } from '../store-openers.js';
+import { checkOptions, text } from '../../mistakes/option-rules.js';
+import type { FileSystem } from '../system/file-system.js';
+import { storeOpeners } from '../system/store-openers.js';
 import { objectStore } from './object-store.js';
 import { S3Bucket } from './s3-bucket.js';
 import { DEFAULT_TIMEOUT, discreet, type RemoteOptions, required, timeoutRule } from './settings.js';
@@ -33,15 +33,8 @@ function openS3(url: URL): FileSystem {
   const { host, user, password = '', path, timeout, settings } = partsOf(url, 'region', 'endpoint');
   const { region, endpoint } = settings;
   const credentials = user && { credentials: { accessKeyId: user, secretAccessKey: password } };
-  return objectStore(
-    new S3Bucket(
-      host,
-      undefined,
-      { ...(region && { region }), ...(endpoint && { endpoint }), ...credentials },
-      timeout,
-    ),
-    path,
-  );
+  const config = { ...(region && { region }), ...(endpoint && { endpoint }), ...credentials };
+  return objectStore(new S3Bucket(host, undefined, config, timeout), path);
 }
 
 storeOpeners.set('s3', openS3);

@@ -1,8 +1,8 @@
-import { DrivenFileSystem } from '../driven-file-system.js';
-import { type Driver, isPartName, type Place, partName, type Writer } from '../driver.js';
-import type { FileInfo, FileSystem, OnSkip } from '../file-system.js';
-import { codeOf, FsError, isAbsent } from '../fs-error.js';
-import { join, parentOf } from '../paths.js';
+import { DrivenFileSystem } from '../system/driven-file-system.js';
+import { type Driver, isPartName, makeFolders, type Place, partName, type Writer } from '../system/driver.js';
+import type { FileInfo, FileSystem, OnSkip } from '../system/file-system.js';
+import { codeOf, FsError, isAbsent } from '../system/fs-error.js';
+import { join, parentOf } from '../system/paths.js';
 import { feeding } from './flow.js';
 
 /** A name in a folder as the server has it, with links not followed. */
@@ -73,18 +73,10 @@ class ServerDriver implements Driver, Writer {
     }
   }
 
-  async #makeFolders(folders: readonly string[]): Promise<void> {
-    for (const folder of folders) {
-      await this.#server.mkdir(folder).catch(async (error) => {
-        if (!(await this.#server.find(folder))?.isDirectory) throw error;
-      });
-    }
-  }
-
   /** Where a server will not rename over what is there, that is moved aside first, and back if the rename fails. */
   async #putInPlace(from: string, { path, existing, missing }: Place): Promise<void> {
     const server = this.#server;
-    await this.#makeFolders(missing);
+    await makeFolders(this.#server, missing, (folder) => this.#server.mkdir(folder));
     try {
       return await server.rename(from, path);
     } catch (error) {
@@ -119,7 +111,7 @@ class ServerDriver implements Driver, Writer {
 
   async makeFolder({ path, missing }: Place): Promise<void> {
     await this.#server.makeRoot();
-    await this.#makeFolders(path ? [...missing, path] : []);
+    await makeFolders(this.#server, path ? [...missing, path] : [], (folder) => this.#server.mkdir(folder));
   }
 
   async isEmpty({ path }: FileInfo): Promise<boolean> {

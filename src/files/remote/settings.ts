@@ -1,4 +1,4 @@
-import { type Rule, rule, wholeNumber } from '../../option-rules.js';
+import { type Rule, rule, wholeNumber } from '../../mistakes/option-rules.js';
 
 export const DEFAULT_TIMEOUT = 10_000;
 
@@ -12,7 +12,7 @@ export const isTextOrBytes = (value: unknown): value is string | Uint8Array =>
   typeof value === 'string' || value instanceof Uint8Array;
 
 export const timeoutRule: Rule = wholeNumber(1, 2 ** 31 - 1);
-export const portRule: Rule = wholeNumber(1, 65_535);
+const portRule: Rule = wholeNumber(1, 65_535);
 export const lineRule: Rule = rule('text on one line', isLine);
 
 /** A rule whose error does not show the value, which may be or hold a secret. */
@@ -39,3 +39,6 @@ export function decodedIn(url: URL, part: string): string {
     throw new TypeError(`A ${url.protocol} URI holds a % that begins no escape. Write it as %25.`);
   }
 }
+
+/** The options that FTP and SFTP share. */
+export const SERVER_RULES = { host: lineRule, port: portRule, password: passwordRule, timeout: timeoutRule };

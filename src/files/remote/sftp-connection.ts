@@ -1,8 +1,8 @@
 import { connect, type Socket } from 'node:net';
 import type { ServerHostKeyAlgorithm, SFTPWrapper } from 'ssh2';
-import { inTime, Silence } from '../../in-time.js';
-import { lazy } from '../../maybe-promise.js';
-import { missingPeer } from '../../optional-peer.js';
+import { lazy } from '../../contract/maybe-promise.js';
+import { missingPeer } from '../../mistakes/optional-peer.js';
+import { inTime, Silence } from '../../transport/in-time.js';
 import { type HostKeyOptions, objectionTo, type Trust, trustFor, typeOf } from './host-keys.js';
 
 export const loadSsh2 = lazy(async () => (await import('ssh2').catch(missingPeer('ssh2', 'An SFTP store'))).default);

@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import type { FileEntryWithStats, SFTPWrapper, Stats } from 'ssh2';
-import { Silence } from '../../in-time.js';
-import type { Place } from '../driver.js';
-import type { Span } from '../file-data.js';
-import type { FileInfo, OnSkip } from '../file-system.js';
-import { BadPathError, codeOf, type FsCode, ifAbsent, ifUnreachable, leavesRoot } from '../fs-error.js';
-import { ancestorsOf, fileInfo, folderInfo, isWithin, join, parentOf } from '../paths.js';
+import { Silence } from '../../transport/in-time.js';
+import type { Place } from '../system/driver.js';
+import { linkedInfo } from '../system/driver.js';
+import type { Span } from '../system/file-data.js';
+import type { FileInfo, OnSkip } from '../system/file-system.js';
+import { BadPathError, codeOf, type FsCode, ifAbsent, leavesRoot } from '../system/fs-error.js';
+import { fileInfo, folderInfo, isWithin, join, parentOf } from '../system/paths.js';
 import { Faults } from './faults.js';
 import { type FileServer, type RawEntry, refusal, type Target } from './server-store.js';
 import { Denied, loadSsh2, portOf, SftpConnection, type SftpLogin } from './sftp-connection.js';
@@ -122,17 +123,13 @@ export class SftpServer implements FileServer {
   async *list({ path: folder }: FileInfo, onSkip?: OnSkip): AsyncIterable<FileInfo> {
     for (const { filename, attrs } of await this.#readdir(folder)) {
       const path = join(folder, filename);
-      const info = attrs.isFile() || attrs.isDirectory() ? infoOf(path, attrs) : await this.#linked(path);
+      const info =
+        attrs.isFile() || attrs.isDirectory()
+          ? infoOf(path, attrs)
+          : await linkedInfo(this, path, (each) => this.#real(each));
       if (info) yield info;
       else onSkip?.(path, 'it is no file or folder, or a link that leads out, nowhere or in a circle');
     }
-  }
-
-  async #linked(path: string): Promise<FileInfo | undefined> {
-    const info = await this.find(path).catch(ifUnreachable);
-    if (!info?.isDirectory) return info;
-    const [target, ...above] = await Promise.all([path, '', ...ancestorsOf(path)].map((each) => this.#real(each)));
-    return above.includes(target as string) ? undefined : info;
   }
 
   async isLink(path: string): Promise<boolean> {

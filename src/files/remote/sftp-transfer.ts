@@ -1,4 +1,4 @@
-import type { Span } from '../file-data.js';
+import type { Span } from '../system/file-data.js';
 import type { SftpConnection } from './sftp-connection.js';
 
 /** Every server takes a packet of this size. Many are under way at once, or each would wait for a round trip. */

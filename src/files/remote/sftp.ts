@@ -1,6 +1,6 @@
-import { checkOptions, listOf, type Rule, text } from '../../option-rules.js';
-import type { FileSystem } from '../file-system.js';
-import { storeOpeners } from '../store-openers.js';
+import { checkOptions, listOf, type Rule, text } from '../../mistakes/option-rules.js';
+import type { FileSystem } from '../system/file-system.js';
+import { storeOpeners } from '../system/store-openers.js';
 import { readHostKey } from './host-keys.js';
 import { serverStore } from './server-store.js';
 import {
@@ -10,10 +10,9 @@ import {
   keyRule,
   lineRule,
   passwordRule,
-  portRule,
   type RemoteOptions,
   required,
-  timeoutRule,
+  SERVER_RULES,
 } from './settings.js';
 import type { SftpLogin } from './sftp-connection.js';
 import { SftpServer } from './sftp-server.js';
@@ -30,16 +29,13 @@ const hostKeyRule = discreet(
 );
 
 const RULES: Record<keyof SftpOptions, Rule> = {
-  host: lineRule,
-  port: portRule,
+  ...SERVER_RULES,
   username: lineRule,
-  password: passwordRule,
   privateKey: keyRule,
   passphrase: passwordRule,
   hostKey: listOf(hostKeyRule),
   knownHosts: keyRule,
   root: text,
-  timeout: timeoutRule,
 };
 
 /**
@@ -55,15 +51,8 @@ export function sftp(options: SftpOptions): FileSystem {
 }
 
 async function openSftp(url: URL): Promise<FileSystem> {
-  const {
-    host,
-    port,
-    user = '',
-    password,
-    path,
-    timeout,
-    settings,
-  } = partsOf(url, 'hostKey', 'knownHosts', 'privateKey');
+  const parts = partsOf(url, 'hostKey', 'knownHosts', 'privateKey');
+  const { host, port, user = '', password, path, timeout, settings } = parts;
   const { hostKey, knownHosts } = settings;
   const privateKey = await fileAt(settings.privateKey, 'privateKey');
   const secret = privateKey ? { privateKey, passphrase: password } : { password };

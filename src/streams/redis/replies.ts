@@ -1,4 +1,4 @@
-import { inTime } from '../../in-time.js';
+import { inTime } from '../../transport/in-time.js';
 
 export const RETRY_MS = 250;
 const PATIENCE_MS = 5000;

@@ -1,0 +1,115 @@
+import { ContentType } from '../content-type/content-type.js';
+import { type MediaType, parseMediaType } from '../content-type/media-type.js';
+import type { Decoded } from '../contract/decoder.js';
+import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
+import { uploadCharsets } from '../decoders/multipart/upload.js';
+import { ErrResponse, shorten } from '../errors/err-response.js';
+import { pastLimit } from '../errors/refusals.js';
+import { afterReads } from '../transport/after-reads.js';
+import { RequestBody } from '../transport/request-body.js';
+import type { BindContext } from './context.js';
+import { refuseCrossSiteForm } from './cross-site.js';
+import { decode } from './decode.js';
+import { checkParsed } from './foreign-values.js';
+import { bindDecoded, type Plan } from './target.js';
+
+const NO_BODY: Decoded = { value: undefined, checked: true };
+const BY_EXTENSION = new Map<string, string>([
+  ['json', ContentType.JSON],
+  ['xml', 'application/xml'],
+  ['csv', ContentType.CSV],
+  ['tsv', ContentType.CSV],
+  ['ndjson', ContentType.NDJSON],
+  ['jsonl', ContentType.NDJSON],
+]);
+/** What systems call a file when they know no better. Windows calls every CSV file a spreadsheet. */
+const VAGUE_TYPES = new Set<string>(['', ContentType.Data, ContentType.PlainText, 'application/vnd.ms-excel']);
+
+export function bodyOf({ exchange, transport, options }: BindContext): RequestBody {
+  exchange.body ??= new RequestBody(transport, options.limits);
+  return exchange.body;
+}
+
+function sentType(ctx: BindContext): MediaType {
+  return parseMediaType(ctx.transport.header('content-type') ?? '');
+}
+
+function typeInForce(ctx: BindContext, sent: MediaType): string {
+  return ctx.exchange.requestType ?? (sent.type || ctx.options.defaultRequest);
+}
+
+function unsupported(fault: string, types: Iterable<string>): ErrResponse {
+  return new ErrResponse(415, `${fault}. Send one of: ${[...types].join(', ')}.`);
+}
+
+function noDecoder(ctx: BindContext, type: string, subject: string): ErrResponse {
+  const fault = type ? `No decoder for ${shorten(type, 100)}` : `${subject} has no valid Content-Type`;
+  return unsupported(fault, ctx.setup.decoders.keys());
+}
+
+/** Refuses a body of another type with a 415. A request without a body passes. */
+export async function requireAllowedType(ctx: BindContext, allowed: readonly string[]): Promise<void> {
+  const type = typeInForce(ctx, sentType(ctx));
+  const matches = [type, `${type.split('/')[0]}/*`, ContentType.Default];
+  if (matches.some((each) => allowed.includes(each)) || (await bodyOf(ctx).isEmpty())) return;
+  throw unsupported(
+    type ? `This route does not take ${shorten(type, 100)}` : 'The body has no valid Content-Type',
+    allowed,
+  );
+}
+
+function decodeBody(ctx: BindContext, plan: Plan | undefined): MaybePromise<Decoded> {
+  const sent = sentType(ctx);
+  refuseCrossSiteForm(ctx, sent.type);
+  const type = typeInForce(ctx, sent);
+  const decoder = ctx.setup.decoderFor(type);
+  const body = bodyOf(ctx);
+  if (body.parsed !== undefined) {
+    return {
+      value: checkParsed(body.parsed, ctx.options.limits),
+      dialect: decoder?.dialect,
+      checked: decoder?.checked,
+    };
+  }
+  return andThen(body.isEmpty(), (isEmpty) => {
+    if (isEmpty) return decoder?.dialect === 'form' ? { value: {}, dialect: 'form', checked: true } : NO_BODY;
+    if (!decoder) throw noDecoder(ctx, type, 'The body');
+    return decode(decoder, body, type === sent.type ? sent : { ...sent, type }, (ctx.route.body ?? plan)?.shape, ctx);
+  });
+}
+
+/** Binds a request's body. It is decoded once, and that outcome stands for every later call. */
+export function bindBody(ctx: BindContext, plan: Plan | undefined): MaybePromise<unknown> {
+  // One wait up front lets a small body arrive. Every step after it then runs at once, and makes no promise.
+  if (!ctx.exchange.body && bodyOf(ctx).isArriving) return afterReads().then(() => bindBody(ctx, plan));
+  ctx.exchange.decoded ??= decodeBody(ctx, plan);
+  return andThen(ctx.exchange.decoded, (settled) => bindDecoded(settled, plan, 'body', ctx));
+}
+
+/** Binds an uploaded file, through the decoder for its type. */
+export async function bindFile(ctx: BindContext, file: unknown, plan: Plan | undefined): Promise<unknown> {
+  // It comes from a client's form, so its absence is the client's fault.
+  if (!(file instanceof Blob)) throw new ErrResponse(422, 'Expected one file, sent as multipart/form-data.');
+  const { limits } = ctx.options;
+  if (file.size > limits.body) throw pastLimit(limits, 'body', 'The file');
+  const sent = parseMediaType(file.type);
+  const extension = /\.(\w+)$/.exec((file as File).name ?? '')?.[1]?.toLowerCase() ?? '';
+  const isVague = VAGUE_TYPES.has(sent.type) || !ctx.setup.decoderFor(sent.type);
+  const type = (isVague && BY_EXTENSION.get(extension)) || sent.type;
+  const decoder = ctx.setup.decoderFor(type);
+  if (!decoder) throw noDecoder(ctx, type, 'The file');
+  const bytes = Buffer.from(await file.arrayBuffer());
+  const chunks = async function* (): AsyncGenerator<Buffer> {
+    yield bytes;
+  };
+  const content = {
+    bytes: () => bytes,
+    stream: chunks,
+    consume: chunks,
+    declaresMoreThan: () => false,
+    failure: undefined,
+  };
+  const media = { ...sent, type, charset: sent.charset ?? uploadCharsets.get(file) };
+  const decoded = bytes.length === 0 ? NO_BODY : await decode(decoder, content, media, plan?.shape, ctx);
+  return bindDecoded(decoded, plan, 'file', ctx);
+}

@@ -1,0 +1,24 @@
+export type Fields = Record<string, unknown>;
+
+/** Whether a value is an object of named fields and nothing more: no list, file, date or class instance. */
+export function isPlainObject(value: unknown): value is Fields {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // Query-string parsers make objects whose prototype is itself an empty object without one.
+  return prototype === Object.prototype || prototype === null || !('constructor' in (prototype as object));
+}
+
+/** Whether a value is an object, of any class, that is not a list. */
+export function isRecord(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
+/** Works out a fact about an object once, such as a finished shape. It is forgotten with the object. */
+export function perObject<Key extends object, T>(compute: (key: Key) => T): (key: Key) => T {
+  const known = new WeakMap<Key, T>();
+  return (key) => known.get(key) ?? (known.set(key, compute(key)).get(key) as T);
+}

@@ -1,0 +1,56 @@
+// biome-ignore-all lint/suspicious/noImportCycles: a context has a controller, whose formats and options take a context
+import type { Context } from './context.js';
+import type { MaybePromise } from './maybe-promise.js';
+import type { Shape } from './shape.js';
+
+/** A request's body or an uploaded file, unpacked. All but `consume` hold it to `limits.body`. */
+export interface Body {
+  readonly type: string;
+  readonly charset: string | undefined;
+  readonly boundary: string | undefined;
+  /** What the route's target declares, where that is known. */
+  readonly shape: Shape | undefined;
+  bytes(): Promise<Uint8Array>;
+  text(): Promise<string>;
+  stream(): AsyncIterable<Uint8Array>;
+  /** As `bytes().then(use)`, but with no promise where the body has arrived. */
+  withBytes<T>(use: (bytes: Buffer) => MaybePromise<T>): MaybePromise<T>;
+  /** The same for text. A lone byte-order mark is no body, and gives undefined. */
+  withText<T>(use: (text: string) => MaybePromise<T>): MaybePromise<T | undefined>;
+  /** The bytes as they arrive, neither kept nor bounded. It can be called once. */
+  consume(): AsyncIterable<Buffer>;
+  /** Whether Content-Length already shows that there is more than this. */
+  declaresMoreThan(bytes: number): boolean;
+  /** Calls `cleanUp` when the response is over, or the client has left. */
+  onEnd(cleanUp: () => void): void;
+}
+
+/** Text that is converted by declared types: as it stands, or by the rules for gaps and lists of one of these formats. */
+export type Dialect = 'text' | 'form' | 'xml' | 'csv';
+
+/** How a decoder's value becomes a target's data. */
+export interface Reading {
+  /** Without one, values have types of their own, as in JSON. */
+  dialect?: Dialect | undefined;
+  /** It gives plain data within `limits.depth` and without `__proto__`, and refuses only by an ErrResponse. */
+  checked?: boolean | undefined;
+  /** Where structure depends on the target, this makes the data from the decoder's value, for each target. */
+  arrange?(value: unknown, shape: Shape | undefined, ctx: Context): unknown;
+}
+
+/**
+ * Turns a body into a value, and may be async. What it throws is a 400, unless it is an ErrResponse.
+ *
+ * @example
+ * const lines: Decoder = async (body) => (await body.text()).split('\n');
+ */
+export interface Decoder extends Reading {
+  (body: Body, ctx: Context): unknown;
+  /** Its values are all text, to be converted by the target's declared types. Short for `dialect = 'text'`. */
+  text?: boolean;
+}
+
+/** What a decoder made of some input. `value` is undefined where there was none. */
+export interface Decoded extends Reading {
+  readonly value: unknown;
+}

@@ -1,0 +1,90 @@
+// biome-ignore-all lint/suspicious/noImportCycles: a context has a controller, whose formats and options take a context
+import type { Context } from './context.js';
+
+/** Bounds on what a client may send. Sizes are in bytes, and exactly at a limit is allowed. */
+export interface Limits {
+  /** A body, the text fields of a multipart body together, or a file given to `ctx.decode`. Default: 4 MiB. */
+  body: number;
+  /** Nesting, in every format. Default: 64. */
+  depth: number;
+  /** Fields of a form, multipart body or query. Default: 10,000. */
+  fields: number;
+  /** One uploaded file. Default: 100 MiB. */
+  file: number;
+  /** The number of uploaded files. Default: 100. */
+  files: number;
+  /** All uploaded files together. Default: 1 GiB. */
+  upload: number;
+  /** Milliseconds of silence while a body is read. Default: 30,000. */
+  idle: number;
+}
+
+/** What a logger is told of an error response. `error` is what was thrown. */
+export interface ErrorLogEntry {
+  statusCode: number;
+  code: string;
+  error: unknown;
+  ctx: Context;
+}
+
+export type ErrorLog = (entry: ErrorLogEntry) => unknown;
+
+/** Runs before the body is read. It is typed as a method, so that a function may name its framework's request. */
+export type Before = { step(ctx: Context): unknown }['step'];
+
+interface ErrorOptions {
+  /** Begins the names of the error headers; `false` sends none. Default: `'chi-render-'`. */
+  headerPrefix: string | false;
+  /** Makes the code that ties a response to its log entry. Default: six random digits. */
+  pin: () => string;
+  /** Called for every error. Default: writes 5xx to stderr. */
+  log: ErrorLog;
+  /** Sends hidden messages too, for development. Default: false. */
+  expose: boolean;
+  /** With `'problem'`, JSON errors are always Problem Details. Default: `'default'`. */
+  format: 'default' | 'problem';
+  /** Hands thrown errors to the framework's own error path. Default: false. */
+  forward: boolean;
+}
+
+interface StreamOptions {
+  /** Milliseconds between SSE comments; 0 sends none. Default: 15,000. */
+  heartbeat: number;
+  /** The name of an event that has none of its own. Default: `'data'`. */
+  eventName: string;
+  /** Milliseconds that a browser waits before it reconnects. Default: the browser's own. */
+  retry: number | undefined;
+}
+
+/** A controller's options, with every default filled in. */
+export interface Options {
+  /** The type of a body that names none. Default: none, so such a body is a 415. */
+  defaultRequest: string;
+  /** The type for a client without a preference. Default: JSON. */
+  defaultResponse: string;
+  /** Answers 406 where the client accepts nothing on offer. Default: false. */
+  strictAccept: boolean;
+  /** A query parameter that overrides Accept, as in `?format=xml`. Default: false. */
+  formatParam: string | false;
+  /** Spaces of indentation in JSON and XML. Default: 0. */
+  indent: number;
+  /** What a class target does with a field that it does not declare. For a schema, use `z.strictObject`. Default: `'ignore'`. */
+  unknownFields: 'ignore' | 'refuse';
+  /** The charset of text that names none and is not UTF-8. Default: false. */
+  fallbackCharset: string | false;
+  /** Other sites that may post forms with cookies, such as `https://shop.example`. */
+  trustedOrigins: readonly string[];
+  before: readonly Before[];
+  limits: Limits;
+  errors: ErrorOptions;
+  stream: StreamOptions;
+}
+
+/** What `new Controller`, `configure` and `clone` take. Nested options merge. */
+export interface ControllerOptions extends Partial<Omit<Options, 'before' | 'limits' | 'errors' | 'stream'>> {
+  /** Runs before the body is read, ahead of a route's own `before`. */
+  before?: Before | readonly Before[];
+  limits?: Partial<Limits>;
+  errors?: Partial<ErrorOptions>;
+  stream?: Partial<StreamOptions>;
+}

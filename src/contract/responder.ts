@@ -1,0 +1,33 @@
+// biome-ignore-all lint/suspicious/noImportCycles: a context has a controller, whose formats and options take a context
+import type { Context } from './context.js';
+
+/**
+ * What a responder returns for a value that has no form in its type. The next acceptable type is tried.
+ *
+ * @example
+ * const shout: Responder = (value) => (typeof value === 'string' ? value.toUpperCase() : decline);
+ */
+export const decline: unique symbol = Symbol('decline');
+
+export type Encoded = string | Uint8Array | AsyncIterable<string | Uint8Array>;
+
+export interface ResponderContext extends Context {
+  /** The payload as it was before its hooks ran, and what they put in its place, last first. An error has none. */
+  readonly subjects?: readonly object[] | undefined;
+}
+
+/** Writes a value, as its hooks and `toJSON` left it, in one format. */
+export interface Responder {
+  (value: unknown, ctx: ResponderContext): Encoded | typeof decline | PromiseLike<Encoded | typeof decline>;
+  /** Lets streams be sent in this format too. It is called for each stream. */
+  items?(ctx: Context): ItemWriter;
+}
+
+/** Writes one stream in a format other than SSE, an item at a time. */
+export interface ItemWriter {
+  readonly start: string;
+  readonly end: string;
+  item(data: unknown): string;
+  /** Where a format has a form for some items only. The first item decides. */
+  takes?(data: unknown): boolean;
+}

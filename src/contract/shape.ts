@@ -1,0 +1,32 @@
+/**
+ * What a target declares, in the one form that conversion needs. A schema's JSON Schema and a class's defaults both
+ * become a Shape. Recursive targets give shapes with cycles.
+ */
+export interface Shape {
+  kind: 'any' | 'null' | Scalar | 'list' | 'object' | 'union';
+  /** The only values allowed. */
+  values?: readonly unknown[];
+  /** A number that has to be whole. */
+  integer?: boolean;
+  /** A string with a format, pattern, enum or minimum length. */
+  constrained?: boolean;
+  pattern?: string;
+  /** A union of one, whose schema has a fallback for what cannot be converted. */
+  forgiving?: boolean;
+  /** An object that the schema's own function rearranges first, so its fields need not be those that are sent. */
+  rearranged?: boolean;
+  /** The first members of a list that is a tuple. */
+  tuple?: readonly Shape[];
+  /** The members of a list, or the values under an object's undeclared keys. */
+  member?: Shape;
+  fields?: ReadonlyMap<string, Field>;
+  options?: readonly Shape[];
+}
+
+export type Scalar = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'file';
+
+export interface Field {
+  readonly shape: Shape;
+  /** It has to be sent: it is not optional, and has no default. */
+  readonly required: boolean;
+}

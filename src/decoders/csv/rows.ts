@@ -1,0 +1,145 @@
+import { ErrResponse, quote } from '../../errors/err-response.js';
+
+const [TAB, LF, CR, SPACE, QUOTE] = [0x09, 0x0a, 0x0d, 0x20, 0x22];
+const LINE_END = /\r\n|\r|\n/g;
+/** The last quote of `"the "Old` opens a quotation, so it is no partner for the first. */
+const ENDS_IN_OPEN_QUOTE = /\s"[^\s"][^"]*$/;
+
+/**
+ * How far a cell has been read. `start`: nothing but spaces. `bare`: it opened without a quote. `quoted`: inside quotes.
+ * `quote`: just past a quote that closes it, unless another follows. `closed`: in the spaces after the closing quote.
+ * `stray`: it opened with a quote, and has text after the closing one, as `"B" Road` has.
+ */
+type State = 'start' | 'bare' | 'quoted' | 'quote' | 'closed' | 'stray';
+
+export interface Row {
+  readonly cells: string[];
+  /** The line that it starts on. */
+  readonly line: number;
+  /** It was written with a space after every delimiter. */
+  readonly isSpaced: boolean;
+}
+
+export interface ScanOptions {
+  /** One UTF-16 unit that is no quote and no line end. */
+  readonly delimiter: string;
+  /** One space after a delimiter is no part of the cell. */
+  readonly isSpaced?: boolean;
+  readonly firstLine?: number;
+  /** Is told of a misplaced quote, whose cell is then taken as it is written. Without it, that is a 400. */
+  readonly onFault?: () => void;
+}
+
+export function isEmptyRow({ cells }: Row): boolean {
+  return cells.every((cell) => cell.trim() === '');
+}
+
+/** Splits CSV text into rows, empty ones too. The text may come in pieces cut anywhere, and none is scanned twice. */
+export class RowScanner {
+  readonly #options: ScanOptions;
+  readonly #onRow: (row: Row) => void;
+  #state: State = 'start';
+  /** What earlier pieces held of the cell being read. */
+  #held = '';
+  #endedInCr = false;
+  #cells: string[] = [];
+  #isSpaced = true;
+  #rowLine: number;
+  #cellLine: number;
+
+  constructor(options: ScanOptions, onRow: (row: Row) => void) {
+    this.#options = options;
+    this.#onRow = onRow;
+    this.#rowLine = options.firstLine ?? 1;
+    this.#cellLine = this.#rowLine;
+  }
+
+  /** Reads the next piece, and hands over each row that it completes. */
+  write(text: string): void {
+    const delimiter = this.#options.delimiter.charCodeAt(0);
+    let state = this.#state;
+    let from = 0;
+    for (let at = 0; at < text.length; at++) {
+      if (state === 'quoted') {
+        at = text.indexOf('"', at);
+        if (at < 0) break;
+        state = 'quote';
+        continue;
+      }
+      const code = text.charCodeAt(at);
+      if (code === delimiter || code === LF || code === CR) {
+        const completesCrlf = code === LF && (at > 0 ? text.charCodeAt(at - 1) === CR : this.#endedInCr);
+        if (!completesCrlf) {
+          this.#endCell(text.slice(from, at), state);
+          if (code !== delimiter) this.#endRow();
+        }
+        state = 'start';
+        from = at + 1;
+      } else if (state !== 'bare' && state !== 'stray') {
+        if (code === QUOTE) state = state === 'closed' ? 'stray' : 'quoted';
+        else if (code !== SPACE && code !== TAB) state = state === 'start' ? 'bare' : 'stray';
+        else if (state === 'quote') state = 'closed';
+      }
+    }
+    this.#state = state;
+    this.#held += text.slice(from);
+    if (text !== '') this.#endedInCr = text.endsWith('\r');
+  }
+
+  /** Hands over a last row that has no line end. */
+  end(): void {
+    if (this.#held === '' && this.#cells.length === 0) return;
+    this.#endCell('', this.#state);
+    this.#endRow();
+  }
+
+  #endCell(rest: string, state: State): void {
+    let cell = this.#held + rest;
+    this.#held = '';
+    if (this.#cells.length > 0) {
+      if (cell.charCodeAt(0) !== SPACE) this.#isSpaced = false;
+      else if (this.#options.isSpaced) cell = cell.slice(1);
+    }
+    if (state !== 'start' && state !== 'bare') {
+      if (state === 'quoted') this.#fault('a quote is never closed', cell);
+      else if (state === 'stray') this.#checkStray(cell);
+      else cell = cell.slice(cell.indexOf('"') + 1, cell.lastIndexOf('"')).replaceAll('""', '"');
+      while (LINE_END.test(cell)) this.#cellLine++;
+    }
+    this.#cells.push(cell);
+  }
+
+  #endRow(): void {
+    const row = { cells: this.#cells, line: this.#rowLine, isSpaced: this.#isSpaced && this.#cells.length > 1 };
+    this.#cells = [];
+    this.#isSpaced = true;
+    this.#rowLine = ++this.#cellLine;
+    this.#onRow(row);
+  }
+
+  /** Such a cell is taken as it is written, unless its quotes may have moved the end of a cell or a row. */
+  #checkStray(cell: string): void {
+    const hasSwallowed = cell.includes(this.#options.delimiter) || /[\r\n]/.test(cell);
+    const isUnpaired = (cell.length - cell.replaceAll('"', '').length) % 2 === 1 || ENDS_IN_OPEN_QUOTE.test(cell);
+    if (hasSwallowed || isUnpaired)
+      this.#fault('a cell opens with a quote and does not end with the closing one', cell);
+  }
+
+  #fault(fault: string, cell: string): void {
+    const { onFault } = this.#options;
+    if (onFault) return void onFault();
+    const start = cell.slice(0, 100).split(LINE_END, 1)[0] ?? '';
+    throw new ErrResponse(
+      400,
+      `The CSV is malformed on line ${this.#cellLine}: ${fault}, at ${quote(start)}. ` +
+        'Put quotes around the whole cell, and double each quote inside it.',
+    );
+  }
+}
+
+/** Reads the rows of a whole text. */
+export function eachRow(text: string, options: ScanOptions, onRow: (row: Row) => void): void {
+  const scanner = new RowScanner(options, onRow);
+  scanner.write(text);
+  scanner.end();
+}

@@ -1,0 +1,121 @@
+import type { Context } from '../../contract/context.js';
+import { type Fields, isPlainObject } from '../../contract/data.js';
+import type { Reading } from '../../contract/decoder.js';
+import type { Shape } from '../../contract/shape.js';
+import { ErrResponse, quote } from '../../errors/err-response.js';
+import { childShape, isIndex } from '../../shape/field-names.js';
+import { canBe } from '../../shape/shape.js';
+import { fieldPath } from './field-path.js';
+
+/** Gives the value of each field, by its position among the names that the tree was made from. */
+type Build = (values: readonly unknown[]) => unknown;
+
+interface Branch {
+  readonly name: string;
+  /** The positions of the fields that end here. */
+  readonly own: number[];
+  /** Its name ended in `[]`. */
+  isList: boolean;
+  children?: Map<string, Branch>;
+}
+
+const branch = (name: string): Branch => ({ name, own: [], isList: false });
+
+function grow(paths: readonly (readonly string[] | undefined)[], names: readonly string[]): Branch {
+  const root = branch('');
+  for (const [position, path] of paths.entries()) {
+    if (!path) continue;
+    const name = names[position] ?? '';
+    let at = root;
+    for (const [index, step] of path.entries()) {
+      if (step === '' && index > 0) {
+        if (index < path.length - 1) {
+          throw new ErrResponse(
+            400,
+            `The field ${quote(name)} does not say which member it belongs to. Put an index in its [].`,
+          );
+        }
+        at.isList = true;
+        break;
+      }
+      at.children ??= new Map();
+      const child = at.children.get(step) ?? branch(name);
+      at.children.set(step, child);
+      at = child;
+    }
+    at.own.push(position);
+  }
+  return root;
+}
+
+/** Whether nothing was filled in: a value is empty text, or holds only such values. */
+export function isBlank(value: unknown): boolean {
+  return typeof value === 'object' && value !== null
+    ? (Array.isArray(value) || isPlainObject(value)) && Object.values(value).every(isBlank)
+    : value === '';
+}
+
+function buildChildren(children: Map<string, Branch>, shape: Shape | undefined, isRoot: boolean): Build {
+  const keys = [...children.keys()];
+  const declaresList = shape !== undefined && canBe(shape, 'list');
+  const mayGuess = !isRoot && !(shape && canBe(shape, 'object'));
+  const isList = keys.every((key) => isIndex(key) && (declaresList || (mayGuess && Number(key) < keys.length)));
+  if (isList) keys.sort((left, right) => Number(left) - Number(right));
+  const builds = keys.map((key) => {
+    const child = children.get(key) as Branch;
+    return compile(child, child.children && childShape(shape, key));
+  });
+  if (isList) return (values) => builds.map((build) => build(values));
+  return (values) => {
+    const fields: Fields = {};
+    for (let index = 0; index < keys.length; index++) fields[keys[index] as string] = builds[index]?.(values);
+    return fields;
+  };
+}
+
+function compile({ name, own, isList, children }: Branch, shape: Shape | undefined): Build {
+  const [first = 0] = own;
+  const single: Build =
+    own.length === 1 && !isList ? (values) => values[first] : (values) => own.map((at) => values[at]);
+  if (!children) return single;
+  const nested = buildChildren(children, shape, false);
+  if (own.length === 0) return nested;
+  return (values) => {
+    const [value, fields] = [single(values), nested(values)];
+    if (isBlank(value)) return fields;
+    if (isBlank(fields)) return value;
+    throw new ErrResponse(
+      400,
+      `The field ${quote(name)} clashes with another: one name holds both a value and nested fields.`,
+    );
+  };
+}
+
+/** Works out once how flat names nest, and gives the function that arranges their values. Names without a path are left out. */
+export function fieldTree(
+  names: readonly string[],
+  paths: readonly (readonly string[] | undefined)[],
+  shape: Shape | undefined,
+): Build {
+  const { children } = grow(paths, names);
+  return children ? buildChildren(children, shape, true) : () => ({});
+}
+
+/** A name alone, as in `?dryRun`, switches a boolean on. For anything else it is empty text. */
+function bareValue(path: readonly string[], root: Shape | undefined): string {
+  const declared = path.reduce(childShape, root);
+  return declared && canBe(declared, 'boolean') && !canBe(declared, 'string') ? 'true' : '';
+}
+
+/** The fields of a form, a multipart body or a query, in the order sent. */
+export type Pairs = readonly (readonly [string, unknown])[];
+
+/** How such fields become data. `subject` begins a refusal. */
+export function pairsReading(subject: string): Reading {
+  const arrange = (pairs: Pairs, shape: Shape | undefined, { options }: Context): unknown => {
+    const names = pairs.map(([name]) => name);
+    const paths = names.map((name) => fieldPath(name, shape, options.limits, subject));
+    return fieldTree(names, paths, shape)(pairs.map(([, value], at) => value ?? bareValue(paths[at] ?? [], shape)));
+  };
+  return { dialect: 'form', checked: true, arrange };
+}

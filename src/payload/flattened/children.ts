@@ -1,0 +1,147 @@
+import { type Fields, isObject, isPlainObject } from '../../contract/data.js';
+import { hasHook, hasToJson, limitDepth } from '../../contract/renderer.js';
+
+/** With more keys than this to ask for, it is quicker to go through those that a plain object has. */
+const FEW_KEYS = 16;
+
+/** The entity behind a MikroORM Reference, or else the value. */
+export function dereferenced(value: unknown): unknown {
+  const reference = value as { isInitialized?: unknown; unwrap?: () => unknown } | null | undefined;
+  return typeof reference?.unwrap === 'function' && typeof reference.isInitialized === 'function'
+    ? reference.unwrap()
+    : value;
+}
+
+/** What a model holds under a key: as a property, as an entry of a Map or, for Bookshelf, in `relations`. */
+export function childAt(parent: unknown, key: string): unknown {
+  if (!isObject(parent)) return undefined;
+  try {
+    if (parent instanceof Map) return dereferenced(parent.get(key) ?? parent.get(Number(key)));
+    // Mongoose keeps a subdocument or a list in `_doc`, and its getter takes far longer to give the same one.
+    const stored = (parent as { _doc?: Fields })._doc?.[key];
+    if (isObject(stored) && (Array.isArray(stored) || '$__' in stored)) return stored;
+    const child = (parent as Fields)[key];
+    // A getter that loads on demand has made this promise for us alone, and nobody else would handle its failure.
+    if (child instanceof Promise) child.catch(() => {});
+    if (child !== undefined && typeof child !== 'function') return dereferenced(child);
+    const { relations } = parent as Fields;
+    return isObject(relations) && Object.hasOwn(relations, key) ? (relations as Fields)[key] : undefined;
+  } catch {
+    // A getter that throws, as for a relation that is not loaded, gave `toJSON` no child either.
+    return undefined;
+  }
+}
+
+/** The members of a list, a Set or an ORM's collection. An iterator is left alone: reading it would use it up. */
+export function membersOf(value: unknown): unknown[] | undefined {
+  if (Array.isArray(value)) return Array.from(value, dereferenced);
+  if (!isObject(value) || value instanceof Map || ArrayBuffer.isView(value)) return undefined;
+  if (!(Symbol.iterator in value) || 'next' in value) return undefined;
+  try {
+    return Array.from(value as Iterable<unknown>, dereferenced);
+  } catch {
+    // MikroORM throws for a collection that is not loaded.
+    return undefined;
+  }
+}
+
+/** Whether a value is mere fields or members. Anything else, such as a Date or a model, answers for itself. */
+export function isFlat(value: unknown): value is object {
+  return isObject(value) && !hasToJson(value) && !hasHook(value) && !ArrayBuffer.isView(value);
+}
+
+/** The flattened data found at one place, by the keys under which it holds more. */
+function gather(flat: unknown, byKey: Map<string, object[]>, depth: number): void {
+  limitDepth(depth);
+  if (Array.isArray(flat) || flat instanceof Set) {
+    for (const member of flat) if (isFlat(member)) gather(member, byKey, depth + 1);
+    return;
+  }
+  const fields = (flat instanceof Map ? Object.fromEntries(flat) : flat) as Fields;
+  for (const key in fields) {
+    const field = fields[key];
+    if (isFlat(field)) byKey.get(key)?.push(field) ?? byKey.set(key, [field]);
+  }
+}
+
+/** Whether one of these children, or one of theirs under a key that the flattened data has, has a hook. */
+function anyHook(children: unknown[], flats: object[], depth: number): boolean {
+  const holders = new Set(children);
+  for (const holder of holders) {
+    if (!isObject(holder)) continue;
+    if (hasHook(holder)) return true;
+    for (const member of membersOf(holder) ?? []) if (isObject(member)) holders.add(member);
+  }
+  const byKey = new Map<string, object[]>();
+  for (const flat of flats.length > 1 ? new Set(flats) : flats) gather(flat, byKey, depth);
+  if (byKey.size === 0) return false;
+  const next = new Map<string, unknown[]>();
+  for (const holder of holders) {
+    if (!isObject(holder) || Array.isArray(holder)) continue;
+    const keys = byKey.size > FEW_KEYS && isPlainObject(holder) ? Object.getOwnPropertyNames(holder) : byKey.keys();
+    for (const key of keys) {
+      const child = byKey.has(key) ? childAt(holder, key) : undefined;
+      if (isObject(child)) next.get(key)?.push(child) ?? next.set(key, [child]);
+    }
+  }
+  for (const [key, below] of next) {
+    const data = byKey.get(key) as object[];
+    if (below.length === 1 && data.length === 1 && below[0] === data[0]) continue;
+    if (anyHook(below, data, depth + 1)) return true;
+  }
+  return false;
+}
+
+/** Whether a list holds only scalars, and records of scalars or Dates. Nothing below its members can be a child. */
+function isShallow(list: unknown[]): boolean {
+  for (const member of list) {
+    if (!isObject(member)) continue;
+    if (member.constructor !== Object && isFlat(member)) return false;
+    for (const key in member) if (isFlat((member as Fields)[key])) return false;
+  }
+  return true;
+}
+
+/** Answers as `anyHook` does for one child. The two usual shapes, a record and a shallow list, need no collections. */
+function leadsToHook(child: object, flat: object, depth: number): boolean {
+  if (Array.isArray(child) && Array.isArray(flat) && isShallow(flat)) {
+    // A Mongoose list is a Proxy around this array, and every read through it is slow.
+    const list = (child as { __array?: unknown[] }).__array ?? child;
+    if (hasHook(list)) return true;
+    for (const member of list) {
+      if (isObject(member) && (hasHook(member) || Symbol.iterator in member || dereferenced(member) !== member)) {
+        return anyHook([child], [flat], depth);
+      }
+    }
+    return false;
+  }
+  if (flat.constructor !== Object || Symbol.iterator in child) return anyHook([child], [flat], depth);
+  return hasHook(child) || fieldsLeadToHook(child, flat as Fields, depth + 1);
+}
+
+function fieldsLeadToHook(parent: object, fields: Fields, depth: number): boolean {
+  limitDepth(depth);
+  for (const key in fields) {
+    const field = fields[key];
+    if (!isObject(field)) continue;
+    const child = isFlat(field) ? childAt(parent, key) : undefined;
+    if (child !== field && isObject(child) && leadsToHook(child, field, depth)) return true;
+  }
+  return false;
+}
+
+/**
+ * Whether what a parent made of itself may hold the data of a child that has a hook. It follows only the keys that the
+ * data has, and calls no `toJSON`, so that a payload without hooks pays little.
+ */
+export function reachesHook(parent: object, flat: object): boolean {
+  const entity = dereferenced(parent);
+  if (entity !== parent) return isFlat(flat) && anyHook([entity], [flat], 0);
+  if (Symbol.iterator in parent || (flat.constructor !== Object && Symbol.iterator in flat)) {
+    if (!isFlat(flat)) return false;
+    const members = membersOf(parent);
+    if (members && anyHook(members, [flat], 0)) return true;
+    if (Array.isArray(flat)) return false;
+  }
+  return fieldsLeadToHook(parent, (flat instanceof Map ? Object.fromEntries(flat) : flat) as Fields, 0);
+}

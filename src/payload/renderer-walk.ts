@@ -1,0 +1,188 @@
+import type { Context } from '../contract/context.js';
+import { type Fields, isObject, isPlainObject } from '../contract/data.js';
+import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
+import { type Hooked, hasHook, hasToJson, limitDepth, type Renderer } from '../contract/renderer.js';
+import { isFlat, reachesHook } from './flattened/children.js';
+import type { Walk } from './flattened/pending.js';
+import { restoreChildren } from './flattened/restore.js';
+import { isInternalKey, refuseSpreadModel, warnOfSpreadModel } from './model-internals.js';
+import { unwrap } from './unwrap.js';
+import { mindPromises } from './waiting-promises.js';
+
+/** Real payloads are shallow, so a cycle is looked for only below this depth. */
+const UNCHECKED_DEPTH = 32;
+
+/** The object itself, or a copy with its methods, is the final form: its fields are sent and nothing runs again. */
+function isFinal(result: Hooked, value: Hooked): boolean {
+  return result.toJSON === value.toJSON || (hasHook(result) && result.render === value.render);
+}
+
+/**
+ * Runs the Renderer hooks and `toJSON` of one payload, parent before children, and gives plain data. It never changes
+ * a container: one that has to differ is copied. It makes a promise only from the first hook that gives one.
+ */
+export class RendererWalk implements Walk {
+  readonly #ctx: Context;
+  #replacements: Map<object, unknown> | undefined;
+  #ancestors: object[] | undefined;
+  #minded: WeakSet<object> | undefined;
+
+  constructor(ctx: Context) {
+    this.#ctx = ctx;
+  }
+
+  /** Runs an object's hook unless it has run, and gives what is to be sent: the object, or its replacement. */
+  runHook(value: Renderer, depth = 0): MaybePromise<unknown> {
+    this.#replacements ??= new Map();
+    const replacements = this.#replacements;
+    if (replacements.has(value)) return replacements.get(value);
+    let outcome: unknown;
+    try {
+      outcome = value.render(this.#ctx);
+    } catch (error) {
+      this.#mind(value);
+      throw error;
+    }
+    if (isPromise(outcome) || outcome instanceof Error) this.#mind(value);
+    return andThen(outcome, (result) => {
+      if (result !== value && result instanceof Error) throw result;
+      refuseSpreadModel(value, result);
+      let replacement = result === undefined ? value : result;
+      // A model's hook often starts from `this.toJSON()`, which has flattened its children.
+      if (hasToJson(value) && (Array.isArray(result) || isPlainObject(result)) && !hasToJson(result)) {
+        replacement = this.#withChildren(value, result, depth);
+      }
+      replacements.set(value, replacement);
+      // `{ ...this }` copies a hook that is an own field, and that copy has been rendered.
+      if (isObject(result) && Object.hasOwn(result, 'render') && (result as Renderer).render === value.render) {
+        replacements.set(replacement as object, replacement);
+      }
+      return replacement;
+    });
+  }
+
+  walk(value: unknown, depth = 0): MaybePromise<unknown> {
+    if (!isObject(value)) return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
+    if (depth > UNCHECKED_DEPTH) this.#checkDepth(value, depth);
+    if (isPromise(value)) return Promise.resolve(value).then((settled) => this.walk(settled, depth + 1));
+    try {
+      return hasHook(value) ? this.#hooked(value, depth) : this.#serialise(value, depth);
+    } catch (error) {
+      this.#mind(value);
+      throw error;
+    }
+  }
+
+  open(value: unknown, depth: number): MaybePromise<unknown> {
+    if (!isObject(value)) return value;
+    limitDepth(depth);
+    if (isPromise(value)) return Promise.resolve(value).then((settled) => this.open(settled, depth + 1));
+    return andThen(hasHook(value) ? this.runHook(value, depth) : value, (rendered) => {
+      this.#mind(rendered);
+      if (rendered !== value) return this.open(rendered, depth + 1);
+      if (!hasToJson(value)) return unwrap(value);
+      const result = value.toJSON('');
+      if (!isObject(result)) return result;
+      const restored = this.#withChildren(value, result, depth);
+      return isFinal(result, value) ? restored : this.open(restored, depth + 1);
+    });
+  }
+
+  /** What an object made of itself, with the hooks of the children that it flattened put back in. */
+  #withChildren(parent: object, flat: object, depth: number): object {
+    // An object with a hook or a `toJSON` of its own is no flattened data: its turn comes next.
+    const isData = isFlat(flat) || isFinal(flat, parent);
+    if (flat === parent || !isData || !reachesHook(parent, flat)) return flat;
+    this.#mind(flat);
+    return restoreChildren(parent, flat, this, depth);
+  }
+
+  #hooked(value: Renderer, depth: number): MaybePromise<unknown> {
+    return andThen(this.runHook(value, depth), (result) =>
+      result === value ? this.#serialise(value, depth) : this.walk(result, depth + 1),
+    );
+  }
+
+  #mind(value: unknown): void {
+    this.#minded ??= new WeakSet();
+    mindPromises(value, this.#minded);
+  }
+
+  #checkDepth(value: object, depth: number): void {
+    this.#ancestors ??= [];
+    this.#ancestors.length = depth - UNCHECKED_DEPTH - 1;
+    if (this.#ancestors.includes(value)) throw new TypeError('The payload has a cycle: an object contains itself.');
+    limitDepth(depth);
+    this.#ancestors.push(value);
+  }
+
+  #serialise(value: Hooked, depth: number): MaybePromise<unknown> {
+    const { toJSON } = value;
+    if (typeof toJSON !== 'function') return this.#contents(value, depth);
+    const result = toJSON.call(value, '');
+    if (!isObject(result)) return this.walk(result, depth);
+    const restored = this.#withChildren(value, result, depth);
+    return isFinal(result, value) ? this.#fields({ ...restored }, depth) : this.walk(restored, depth + 1);
+  }
+
+  #contents(value: object, depth: number): MaybePromise<unknown> {
+    if (Array.isArray(value)) return this.#members(value, depth);
+    // The iterators of a Map or a Set have no constructor of their own.
+    if (value.constructor !== Object || Symbol.iterator in value) {
+      if (ArrayBuffer.isView(value)) return value;
+      const inner = unwrap(value);
+      if (inner !== value) return isObject(inner) ? this.#contents(inner, depth) : inner;
+    }
+    return this.#fields(value as Fields, depth);
+  }
+
+  #members(list: unknown[], depth: number): MaybePromise<unknown> {
+    let result = list;
+    for (let index = 0; index < list.length; index++) {
+      const member = list[index];
+      if (typeof member === 'string' || typeof member === 'number') continue;
+      const walked = this.walk(member, depth + 1);
+      if (walked === member) continue;
+      if (result === list) result = [...list];
+      if (walked instanceof Promise) {
+        return this.#resume(result, walked, [...result.keys()].slice(index), depth);
+      }
+      result[index] = walked;
+    }
+    return result;
+  }
+
+  #fields(fields: Fields, depth: number): MaybePromise<unknown> {
+    let result = fields;
+    for (const key in fields) {
+      const field = fields[key];
+      if (typeof field === 'string' || typeof field === 'number' || typeof field === 'boolean') continue;
+      // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
+      if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
+      if (isInternalKey(key)) warnOfSpreadModel();
+      const walked = this.walk(field, depth + 1);
+      // A getter may give a new object each time, and the one to send is the one whose hooks have run.
+      if (walked === field && fields[key] === field) continue;
+      if (result === fields) result = { ...fields };
+      if (walked instanceof Promise) {
+        const keys = Object.keys(result);
+        return this.#resume(result, walked, keys.slice(keys.indexOf(key)), depth);
+      }
+      if (walked === undefined) delete result[key];
+      else result[key] = walked;
+    }
+    return result;
+  }
+
+  /** Finishes a copied container whose first remaining key is being walked. */
+  async #resume(copy: object, pending: Promise<unknown>, keys: (string | number)[], depth: number): Promise<unknown> {
+    const container = copy as Fields;
+    for (const key of keys.slice(1)) this.#mind(container[key]);
+    for (const [index, key] of keys.entries()) {
+      const walked = index === 0 ? pending : this.walk(container[key], depth + 1);
+      container[key] = walked instanceof Promise ? await walked : walked;
+      if (container[key] === undefined && !Array.isArray(copy)) delete container[key];
+    }
+    return copy;
+  }
+}

@@ -1,0 +1,26 @@
+import type { Offer } from '../content-type/offer.js';
+import type { Context } from '../contract/context.js';
+import type { Responder, ResponderContext } from '../contract/responder.js';
+import { Exchange } from '../transport/exchange.js';
+import type { Transport } from '../transport/transport.js';
+
+/** What making and sending a reply needs of a request, beyond what hooks see. */
+export interface RenderContext extends Context {
+  readonly transport: Transport;
+  readonly exchange: Exchange;
+  readonly setup: {
+    readonly responders: ReadonlyMap<string, Responder>;
+    responderFor(type: string): Responder | undefined;
+    itemsFor(type: string): Responder['items'];
+    offer(produces: readonly string[] | undefined): Offer;
+  };
+  readonly route: { readonly produces?: readonly string[] | undefined };
+  subjects: ResponderContext['subjects'];
+  onEnd(listener: () => void): void;
+}
+
+/** For what an application hands its context to, such as `subscribe` and `download`. */
+export function renderContextOf(ctx: Context, taker: string): RenderContext {
+  if (Object(ctx).exchange instanceof Exchange) return ctx as RenderContext;
+  throw new TypeError(`${taker} takes a handler's context.`);
+}

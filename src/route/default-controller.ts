@@ -1,0 +1,73 @@
+import type { ContentTypeSet } from '../content-type/content-type-set.js';
+import type { Decoder } from '../contract/decoder.js';
+import type { ControllerOptions } from '../contract/options.js';
+import type { Responder } from '../contract/responder.js';
+import { Exchange } from '../transport/exchange.js';
+import { Controller } from './controller.js';
+
+export const defaultController: Controller = new Controller();
+
+/** The controller attached to a request, else the default one. */
+export function controllerOf(owner: object): Controller {
+  return Exchange.of(owner).controller ?? defaultController;
+}
+
+/**
+ * Changes options of the default controller.
+ *
+ * @example
+ * configure({ limits: { body: 1_000_000 } });
+ */
+export function configure(options: ControllerOptions): void {
+  defaultController.configure(options);
+}
+
+/**
+ * Adds, replaces or removes a decoder of the default controller.
+ *
+ * @example
+ * setDecoder('text/uri-list', async (body) => (await body.text()).split('\r\n'));
+ */
+export function setDecoder(type: string, decoder: Decoder | null): void {
+  defaultController.setDecoder(type, decoder);
+}
+
+/**
+ * Adds, replaces or removes a responder of the default controller.
+ *
+ * @example
+ * setResponder('text/uri-list', (value) => (Array.isArray(value) ? value.join('\r\n') : decline));
+ */
+export function setResponder(type: string, responder: Responder | null): void {
+  defaultController.setResponder(type, responder);
+}
+
+/**
+ * The types that the default controller reads.
+ *
+ * @example
+ * supportedDecoders().has('text/csv'); // true
+ */
+export function supportedDecoders(): ContentTypeSet {
+  return defaultController.supportedDecoders();
+}
+
+/**
+ * The types that the default controller writes.
+ *
+ * @example
+ * supportedResponders().has('text/csv'); // true
+ */
+export function supportedResponders(): ContentTypeSet {
+  return defaultController.supportedResponders();
+}
+
+/**
+ * A copy of the default controller, with these options changed.
+ *
+ * @example
+ * const exportsOnly = cloneDefault({ defaultResponse: 'text/csv' });
+ */
+export function cloneDefault(options?: ControllerOptions): Controller {
+  return defaultController.clone(options);
+}

@@ -1,0 +1,98 @@
+import type { Context, Controller, State } from '../contract/context.js';
+import type { ControllerOptions } from '../contract/options.js';
+import type { Bound, FreshTarget, Target } from '../contract/target.js';
+
+/** A query without a target: text, nested by brackets. */
+export interface TextFields {
+  [name: string]: string | TextFields | (string | TextFields)[] | undefined;
+}
+
+type Maybe = Target | undefined;
+type Fresh = FreshTarget | undefined;
+
+/** The context of a handler's function, with the values of its targets and what its guards found. */
+export interface HandlerContext<
+  Req = unknown,
+  B extends Maybe = undefined,
+  Q extends Maybe = undefined,
+  P extends Maybe = undefined,
+  Found = unknown,
+> extends Context<Req> {
+  readonly body: B extends Target ? Bound<B> : undefined;
+  readonly query: Q extends Target ? Bound<Q> : TextFields;
+  readonly params: P extends Target ? Bound<P> : Record<string, string | undefined>;
+  readonly state: State & Found;
+}
+
+declare const FINDS: unique symbol;
+
+/** A `before` that refuses unless it is told otherwise. `Found` is what it adds to `ctx.state`. */
+export interface Guard<Found = unknown, Req = unknown> {
+  (ctx: Context<Req>): unknown;
+  /** Exists in the types alone. */
+  readonly [FINDS]: Found;
+}
+
+type RouteBefore<Req> = (ctx: HandlerContext<Req>) => unknown;
+type Steps<Req> = RouteBefore<Req> | readonly RouteBefore<Req>[];
+
+type FoundByOne<Step> = Step extends Guard<infer Found, never> ? Found : unknown;
+/** What all guards of a `before` add to the state. A member that may be one guard or another promises only either. */
+type FoundBy<Before> = Before extends readonly [infer First, ...infer Rest]
+  ? FoundByOne<First> & FoundBy<Rest>
+  : Before extends readonly []
+    ? unknown
+    : Before extends readonly (infer Step)[]
+      ? (Step extends unknown ? (found: FoundByOne<Step>) => void : never) extends (found: infer All) => void
+        ? All
+        : unknown
+      : FoundByOne<Before>;
+
+/** What a route declares. */
+export interface HandlerOptions<
+  B extends Maybe = Maybe,
+  Q extends Maybe = Maybe,
+  P extends Maybe = Maybe,
+  Req = unknown,
+  Before = Steps<Req>,
+> {
+  body?: B;
+  query?: Q;
+  params?: P;
+  /** The status on success. */
+  status?: number;
+  /** A controller for this route. It replaces the one in force, with its `before`. */
+  controller?: Controller;
+  /** Controller options for this route, laid over the controller in force, whose `before` still runs. */
+  options?: Omit<ControllerOptions, 'before'>;
+  /** The request types allowed. */
+  accepts?: Iterable<string> & object;
+  /** The response types allowed. The first is the default. */
+  produces?: Iterable<string> & object;
+  /** Runs before anything is bound, after the controller's `before`. Make one that refuses with `guard`. */
+  before?: Before | NoInfer<Steps<Req>>;
+}
+
+/** The type of each framework's `handler`. */
+export interface HandlerFactory<Req, Handler> {
+  (fn: (ctx: HandlerContext<Req>) => unknown): Handler;
+  <
+    B extends Fresh = undefined,
+    Q extends Fresh = undefined,
+    P extends Fresh = undefined,
+    const Before extends Steps<Req> = Steps<Req>,
+  >(
+    options: HandlerOptions<B, Q, P, Req, Before>,
+    fn: (ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>>) => unknown,
+  ): Handler;
+  /** @deprecated An object as a target is filled in place, so all clients share it. Write a schema or a class. */
+  <
+    B extends Maybe = undefined,
+    Q extends Maybe = undefined,
+    P extends Maybe = undefined,
+    const Before extends Steps<Req> = Steps<Req>,
+  >(
+    options: HandlerOptions<B, Q, P, Req, Before>,
+    fn: (ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>>) => unknown,
+  ): Handler;
+}

@@ -1,0 +1,122 @@
+import { bindBody, requireAllowedType } from '../bind/body.js';
+import { bindParams, bindQuery } from '../bind/query.js';
+import { type Plan, routePlanFor } from '../bind/target.js';
+import { requireTypes } from '../content-type/content-type.js';
+import { isPromise } from '../contract/maybe-promise.js';
+import { EarlyAnswer, pass } from '../contract/results.js';
+import type { Target } from '../contract/target.js';
+import { callable, checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import { requireAcceptable } from '../render/negotiate.js';
+import { beforeRule } from '../setup/before-rule.js';
+import { type Overlay, overlayRule } from '../setup/overlay.js';
+import { Exchange } from '../transport/exchange.js';
+import type { Transport } from '../transport/transport.js';
+import { runBefore, type Step, warnOfDropped } from './before.js';
+import { Controller } from './controller.js';
+import { defaultController } from './default-controller.js';
+import type { HandlerFactory } from './handler-types.js';
+import { replyFor } from './reply.js';
+import { RequestContext } from './request-context.js';
+import { fail, send } from './send.js';
+
+/** Answers a request, or passes it on. It gives what the transport gave, for the framework. */
+export type Pipeline = (transport: Transport) => Promise<unknown>;
+
+interface CheckedOptions {
+  body: Plan;
+  query: Plan;
+  params: Plan;
+  status: number;
+  controller: Controller;
+  options: Overlay;
+  accepts: string[];
+  produces: string[];
+  before: Step[];
+}
+
+export const controllerRule: Rule = rule('a Controller', (value) => value instanceof Controller);
+const target: Rule = (value, name) => routePlanFor(value as Target, name);
+
+const RULES: Record<keyof CheckedOptions, Rule> = {
+  body: target,
+  query: target,
+  params: target,
+  status: wholeNumber(200, 599),
+  controller: controllerRule,
+  options: overlayRule,
+  accepts: requireTypes,
+  produces: requireTypes,
+  before: beforeRule,
+};
+
+/** The one pipeline: before, bind, the function, render, or else an error. It awaits only what is a promise. */
+function pipeline(options: unknown, given: unknown): Pipeline {
+  const route = checkOptions<CheckedOptions>(options, RULES);
+  const fn = callable(given, "A handler's last argument") as Step;
+  const { body, query, params, status, controller, options: overlay, accepts, before = [] } = route;
+
+  return async (transport) => {
+    const exchange = Exchange.of(transport.owner);
+    const { controller: earlierController, status: earlierStatus } = exchange;
+    const outer = earlierController ?? defaultController;
+    const inForce = controller ?? outer;
+    const ctx = new RequestContext(transport, overlay ? overlay(inForce) : inForce, route, exchange);
+    const steps = before.length > 0 ? [...ctx.options.before, ...before] : ctx.options.before;
+    if (inForce !== outer) warnOfDropped(route, outer, steps, ctx);
+    exchange.controller = ctx.controller;
+    exchange.status = status ?? earlierStatus;
+    try {
+      let value: unknown;
+      try {
+        const own = steps.length > 0 && (await runBefore(steps, ctx, route));
+        if (own) return own.leave();
+        if (accepts) await requireAllowedType(ctx, accepts);
+        if (ctx.options.strictAccept) requireAcceptable(ctx);
+        if (params) {
+          value = bindParams(ctx, params);
+          ctx.params = isPromise(value) ? await value : value;
+        }
+        if (query) {
+          value = bindQuery(ctx, query);
+          ctx.query = isPromise(value) ? await value : value;
+        }
+        if (body) {
+          value = bindBody(ctx, body);
+          ctx.body = isPromise(value) ? await value : value;
+        }
+        value = fn(ctx);
+        if (isPromise(value)) value = await value;
+      } catch (thrown) {
+        if (!(thrown instanceof EarlyAnswer)) throw thrown;
+        value = thrown.answer;
+      }
+      // After `return res.send(…)` the value is the framework's response, which is no payload.
+      if (transport.answered && value !== pass) {
+        if (value instanceof Error) throw value;
+        return undefined;
+      }
+      if (value !== pass || !transport.pass) {
+        const reply = replyFor(value, ctx);
+        return send(ctx, isPromise(reply) ? await reply : reply);
+      }
+    } catch (error) {
+      return fail(ctx, error);
+    }
+    // Outside the try: what the next route throws is not this one's error.
+    exchange.controller = earlierController;
+    exchange.status = earlierStatus;
+    return transport.pass();
+  };
+}
+
+/** Makes a framework's `handler` from the one thing that differs: how a pipeline becomes its kind of function. */
+export function handlerFactory<Req, Handler>(adapt: (run: Pipeline) => Handler): HandlerFactory<Req, Handler> {
+  return (first: unknown, second?: unknown, third?: unknown) => {
+    if (typeof second === 'function' && (typeof first === 'function' || typeof third === 'function')) {
+      throw new TypeError('A handler has one function. Give what runs ahead of it as handler({ before: … }, fn).');
+    }
+    return adapt(
+      second === undefined && typeof first === 'function' ? pipeline({}, first) : pipeline(first ?? {}, second),
+    );
+  };
+}

@@ -1,0 +1,77 @@
+import { isObject } from '../contract/data.js';
+import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
+import { hasHook } from '../contract/renderer.js';
+import type { Reply } from '../contract/reply.js';
+import { isResponse, Prepared, pass, Redirect } from '../contract/results.js';
+import { ErrResponse } from '../errors/err-response.js';
+import { RendererWalk } from '../payload/renderer-walk.js';
+import { bodyReply, emptyReply } from '../render/body-reply.js';
+import type { RenderContext } from '../render/context.js';
+import { encode } from '../render/encode.js';
+import { errorReply } from '../render/error-reply.js';
+import { blobReply, rawHeaders, responseReply } from '../render/raw-reply.js';
+import { Broadcast } from '../streams/broadcast.js';
+import { streamReply } from '../streams/stream-reply.js';
+
+const MOST_REPLACEMENTS = 100;
+
+/** The reply for a value that is not negotiated, or undefined for one that is. */
+function specialReply(value: object, ctx: RenderContext): MaybePromise<Reply> | undefined {
+  if (value instanceof Prepared) return value.reply;
+  if (value instanceof Error) return errorReply(value, ctx);
+  if (value instanceof Uint8Array) return bodyReply(ctx.exchange.status ?? 200, rawHeaders(ctx), value);
+  if (value instanceof ArrayBuffer) return specialReply(new Uint8Array(value), ctx);
+  if (value instanceof Redirect) {
+    const status = value.status ?? (ctx.method === 'GET' || ctx.method === 'HEAD' ? 307 : 303);
+    return emptyReply(status, { location: value.location });
+  }
+  if (value instanceof Broadcast) throw new TypeError('A channel is no payload. Return channel.subscribe(ctx).');
+  if (value instanceof Blob) return blobReply(value, ctx);
+  return isResponse(value) ? responseReply(value, ctx) : undefined;
+}
+
+function dispatch(
+  value: unknown,
+  ctx: RenderContext,
+  walk: RendererWalk,
+  earlier: readonly object[],
+): MaybePromise<Reply> {
+  if (value === undefined) return emptyReply(ctx.exchange.status ?? 204);
+  if (value === pass) return errorReply(new ErrResponse(404, `No route answers ${ctx.method} ${ctx.path}.`), ctx);
+  if (typeof value === 'function' || typeof value === 'symbol') throw new TypeError(`A ${typeof value} is no payload.`);
+  if (!isObject(value)) {
+    ctx.subjects = earlier;
+    return encode(value, ctx);
+  }
+  if (value.constructor !== Object && !Array.isArray(value)) {
+    const special = specialReply(value, ctx);
+    if (special) return special;
+  }
+  if (Symbol.asyncIterator in value) return streamReply(value as AsyncIterable<unknown>, ctx);
+  const subjects = [value, ...earlier];
+  if (!hasHook(value)) return negotiate(value, ctx, walk, subjects);
+  if (earlier.includes(value) || earlier.length > MOST_REPLACEMENTS) {
+    throw new TypeError('The payload has a cycle: its Renderer hooks replace it without end.');
+  }
+  // The payload's own hook may put any kind of result in its place, such as a redirect or bytes.
+  return andThen(walk.runHook(value), (result) =>
+    result === value ? negotiate(value, ctx, walk, subjects) : dispatch(result, ctx, walk, subjects),
+  );
+}
+
+function negotiate(
+  value: object,
+  ctx: RenderContext,
+  walk: RendererWalk,
+  subjects: readonly object[],
+): MaybePromise<Reply> {
+  ctx.subjects = subjects;
+  const data = walk.walk(value);
+  return data instanceof Promise ? data.then((settled) => encode(settled, ctx)) : encode(data, ctx);
+}
+
+/** Turns what a handler returned into a reply. Nothing has been sent when it throws. */
+export function replyFor(value: unknown, ctx: RenderContext): MaybePromise<Reply> {
+  if (isPromise(value)) return andThen(value, (settled) => replyFor(settled, ctx));
+  return dispatch(value, ctx, new RendererWalk(ctx), []);
+}

@@ -1,0 +1,130 @@
+import { bindBody, bindFile, bodyOf } from '../bind/body.js';
+import type { BindContext } from '../bind/context.js';
+import { bindQuery } from '../bind/query.js';
+import type { Plan } from '../bind/target.js';
+import { planFor } from '../bind/target.js';
+import type { Context, Controller, State } from '../contract/context.js';
+import type { Options } from '../contract/options.js';
+import type { RenderContext } from '../render/context.js';
+import { setResponseHeader } from '../render/headers.js';
+import { type Setup, setupOf } from '../setup/setup.js';
+import { Exchange } from '../transport/exchange.js';
+import type { Transport } from '../transport/transport.js';
+
+/** What a route declares, as far as binding and rendering need it. */
+export interface Route {
+  readonly body?: Plan | undefined;
+  readonly produces?: readonly string[] | undefined;
+}
+
+const NO_ROUTE: Route = {};
+
+/** The Context, with the parts that only renderbind uses. */
+export class RequestContext<Req = unknown> implements Context<Req>, BindContext, RenderContext {
+  readonly transport: Transport<Req>;
+  readonly exchange: Exchange;
+  readonly controller: Controller;
+  readonly setup: Setup;
+  readonly options: Options;
+  readonly route: Route;
+  subjects: readonly object[] | undefined;
+  body: unknown;
+  #query: unknown;
+  #params: unknown;
+
+  constructor(
+    transport: Transport<Req>,
+    controller: Controller,
+    route: Route = NO_ROUTE,
+    exchange: Exchange = Exchange.of(transport.owner),
+  ) {
+    this.transport = transport;
+    this.exchange = exchange;
+    this.controller = controller;
+    this.setup = setupOf(controller);
+    this.options = this.setup.options;
+    this.route = route;
+  }
+
+  get req(): Req {
+    return this.transport.req;
+  }
+
+  get method(): string {
+    return this.transport.method;
+  }
+
+  get path(): string {
+    return this.transport.url.split('?', 1)[0] as string;
+  }
+
+  get search(): string {
+    const query = this.transport.url.slice(this.path.length);
+    return query === '?' ? '' : query;
+  }
+
+  get signal(): AbortSignal {
+    return this.exchange.signal(this.transport);
+  }
+
+  get state(): State {
+    this.exchange.state ??= {};
+    return this.exchange.state;
+  }
+
+  get query(): unknown {
+    this.#query ??= bindQuery(this, undefined);
+    return this.#query;
+  }
+
+  set query(bound: unknown) {
+    this.#query = bound;
+  }
+
+  get params(): unknown {
+    this.#params ??= { ...this.transport.params };
+    return this.#params;
+  }
+
+  set params(bound: unknown) {
+    this.#params = bound;
+  }
+
+  // The functions are getters so that they survive destructuring, and cost nothing where they are not used.
+
+  get header(): Context['header'] {
+    return (name) => this.transport.header(name.toLowerCase());
+  }
+
+  get setHeader(): Context['setHeader'] {
+    return (name, value) => setResponseHeader(this.transport, name, value);
+  }
+
+  get status(): Context['status'] {
+    return (code) => this.exchange.setStatus(code);
+  }
+
+  get bind(): Context['bind'] {
+    // Not an async function, which would put two more promises around the one that binding gives.
+    return (target) => {
+      try {
+        return Promise.resolve(bindBody(this, target === undefined ? target : planFor(target)) as never);
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    };
+  }
+
+  get rawBody(): Context['rawBody'] {
+    return async () => bodyOf(this).bytes(this.options.limits);
+  }
+
+  get decode(): Context['decode'] {
+    return async (file, target) =>
+      (await bindFile(this, file, target === undefined ? target : planFor(target))) as never;
+  }
+
+  onEnd(listener: () => void): void {
+    this.exchange.onEnd(this.transport, listener);
+  }
+}

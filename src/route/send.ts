@@ -1,0 +1,54 @@
+import { isRecord } from '../contract/data.js';
+import type { Reply } from '../contract/reply.js';
+import type { RenderOptions } from '../contract/request.js';
+import { isErrorStatus } from '../errors/err-response.js';
+import { report } from '../errors/report.js';
+import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import type { RenderContext } from '../render/context.js';
+import { errorReply } from '../render/error-reply.js';
+import { warnOfIdleGuard } from './before.js';
+import { replyFor } from './reply.js';
+
+const RULES: Record<keyof RenderOptions, Rule> = {
+  status: wholeNumber(200, 599),
+  headers: rule('an object', isRecord),
+};
+
+/** Hands a reply to the transport, unless the application has answered by itself. */
+export function send({ transport }: RenderContext, reply: Reply): unknown {
+  if (transport.answered) return undefined;
+  return transport.send(transport.method === 'HEAD' ? { ...reply, body: undefined } : reply);
+}
+
+/** Answers with an error. Where a response has begun, the error is logged and that response is broken off. */
+export async function sendError(ctx: RenderContext, error: unknown): Promise<unknown> {
+  ctx.exchange.body?.discard();
+  const carried = ctx.transport.sendCarried && (await ctx.transport.sendCarried(error));
+  if (carried) {
+    if (isErrorStatus(carried.status)) report(error, ctx);
+    return carried;
+  }
+  if (!ctx.transport.answered) return send(ctx, await errorReply(error, ctx));
+  report(error, ctx);
+  return ctx.transport.abandon?.();
+}
+
+/** Deals with what a pipeline threw: answers it, or with `errors.forward` hands it to the framework. */
+export function fail(ctx: RenderContext, error: unknown): unknown {
+  const { forward } = ctx.transport;
+  return forward && ctx.options.errors.forward ? forward(error) : sendError(ctx, error);
+}
+
+/** What the `render` helpers do. With `errors.forward`, a failure is the caller's to catch. */
+export async function renderNow(ctx: RenderContext, value: unknown, options: RenderOptions = {}): Promise<unknown> {
+  if (!(value instanceof Error)) warnOfIdleGuard(ctx);
+  try {
+    const { status, headers = {} } = checkOptions<RenderOptions>(options, RULES);
+    if (status !== undefined) ctx.status(status);
+    for (const [name, text] of Object.entries(headers)) ctx.setHeader(name, text);
+    return value instanceof Error ? await sendError(ctx, value) : send(ctx, await replyFor(value, ctx));
+  } catch (error) {
+    if (ctx.options.errors.forward) throw error;
+    return sendError(ctx, error);
+  }
+}

@@ -1,0 +1,44 @@
+import { ContentType } from '../content-type/content-type.js';
+import type { Decoder } from '../contract/decoder.js';
+import { decline, type Responder } from '../contract/responder.js';
+import { bytesDecoder } from '../decoders/bytes.js';
+import { csvDecoder } from '../decoders/csv/decoder.js';
+import { formDecoder } from '../decoders/form/decoder.js';
+import { jsonDecoder } from '../decoders/json.js';
+import { multipartDecoder } from '../decoders/multipart/decoder.js';
+import { ndjsonDecoder } from '../decoders/ndjson.js';
+import { textDecoder } from '../decoders/text.js';
+import { xmlDecoder } from '../decoders/xml/decoder.js';
+import { bytesResponder } from '../responders/bytes.js';
+import { csvResponder } from '../responders/csv.js';
+import { htmlResponder } from '../responders/html/responder.js';
+import { jsonResponder } from '../responders/json.js';
+import { ndjsonResponder } from '../responders/ndjson.js';
+import { textResponder } from '../responders/text.js';
+import { xmlResponder } from '../responders/xml.js';
+
+export const BUILT_IN_DECODERS: ReadonlyMap<string, Decoder> = new Map<string, Decoder>([
+  [ContentType.JSON, jsonDecoder],
+  [ContentType.XML, xmlDecoder],
+  ['application/xml', xmlDecoder],
+  [ContentType.URLEncoded, formDecoder],
+  [ContentType.Form, multipartDecoder],
+  [ContentType.CSV, csvDecoder],
+  [ContentType.NDJSON, ndjsonDecoder],
+  [ContentType.PlainText, textDecoder],
+  [ContentType.Data, bytesDecoder],
+]);
+
+/** A wildcard in Accept tries them in this order. */
+export const BUILT_IN_RESPONDERS: ReadonlyMap<string, Responder> = new Map<string, Responder>([
+  [ContentType.JSON, jsonResponder],
+  [ContentType.XML, xmlResponder],
+  ['application/xml', xmlResponder],
+  [ContentType.CSV, csvResponder],
+  [ContentType.NDJSON, ndjsonResponder],
+  [ContentType.PlainText, textResponder],
+  [ContentType.HTML, htmlResponder],
+  [ContentType.Data, bytesResponder],
+  // Only a stream has this form, and streams are written item by item.
+  [ContentType.EventStream, () => decline],
+]);

@@ -1,0 +1,98 @@
+import { isKnownCharset } from '../content-type/charset.js';
+import { ContentType, requireType } from '../content-type/content-type.js';
+import type { ControllerOptions, Options } from '../contract/options.js';
+import { logServerErrors } from '../errors/log.js';
+import { randomPin } from '../errors/report.js';
+import { callable, checkOptions, flag, listOf, oneOf, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import { eventNameRule } from '../streams/event.js';
+import { LONGEST_TIMER } from '../transport/in-time.js';
+import { beforeRule } from './before-rule.js';
+
+const MiB = 2 ** 20;
+
+export const DEFAULT_OPTIONS: Options = {
+  defaultRequest: ContentType.None,
+  defaultResponse: ContentType.JSON,
+  strictAccept: false,
+  formatParam: false,
+  indent: 0,
+  unknownFields: 'ignore',
+  fallbackCharset: false,
+  trustedOrigins: [],
+  before: [],
+  limits: { body: 4 * MiB, depth: 64, fields: 10_000, file: 100 * MiB, files: 100, upload: 1024 * MiB, idle: 30_000 },
+  errors: {
+    headerPrefix: 'chi-render-',
+    pin: randomPin,
+    log: logServerErrors,
+    expose: false,
+    format: 'default',
+    forward: false,
+  },
+  stream: { heartbeat: 15_000, eventName: 'data', retry: undefined },
+};
+
+const textOrFalse = (expected: string, holds: (text: string) => boolean): Rule =>
+  rule(`${expected} or false`, (value) => value === false || (typeof value === 'string' && holds(value)));
+const group =
+  (rules: Record<string, Rule>): Rule =>
+  (value, name) =>
+    checkOptions(value, rules, `${name}.`);
+const isOrigin = (value: unknown): boolean => /^[a-z][a-z\d+.-]*:\/\/[^/?#*\s]+\/?$/i.test(String(value));
+const origin: Rule = (value, name) => {
+  const { protocol, host } = new URL(rule('origins such as https://shop.example', isOrigin)(value, name) as string);
+  return `${protocol}//${host}`;
+};
+const amount = wholeNumber(0);
+
+const RULES: Record<keyof Options, Rule> = {
+  defaultRequest: (value, name) => (value === ContentType.None ? value : requireType(value, name)),
+  defaultResponse: requireType,
+  strictAccept: flag,
+  formatParam: textOrFalse('a parameter name', (text) => text !== ''),
+  indent: wholeNumber(0, 10),
+  unknownFields: oneOf('ignore', 'refuse'),
+  fallbackCharset: textOrFalse('a known charset', isKnownCharset),
+  trustedOrigins: listOf(origin),
+  before: beforeRule,
+  limits: group({
+    body: amount,
+    // The walks over a bound value recurse, and this many levels fit Node's stack.
+    depth: wholeNumber(1, 1000),
+    fields: amount,
+    file: amount,
+    files: amount,
+    upload: amount,
+    idle: wholeNumber(1, LONGEST_TIMER),
+  }),
+  errors: group({
+    headerPrefix: textOrFalse('the start of a header name', (text) => /^[\w-]*$/.test(text)),
+    pin: callable,
+    log: callable,
+    expose: flag,
+    format: oneOf('default', 'problem'),
+    forward: flag,
+  }),
+  stream: group({
+    heartbeat: wholeNumber(0, LONGEST_TIMER),
+    eventName: eventNameRule,
+    retry: wholeNumber(0, LONGEST_TIMER),
+  }),
+};
+
+/** Checks what a controller is given, and gives a copy. `prefix` begins the names in a message. */
+export function checkControllerOptions(given: unknown, prefix = ''): Partial<Options> {
+  return checkOptions<Options>(given, RULES, prefix);
+}
+
+/** Checks `changes` and lays them over `current`, which stays as it is. */
+export function mergeOptions(current: Options, changes: ControllerOptions): Options {
+  const checked = checkControllerOptions(changes);
+  return {
+    ...current,
+    ...checked,
+    limits: { ...current.limits, ...checked.limits },
+    errors: { ...current.errors, ...checked.errors },
+    stream: { ...current.stream, ...checked.stream },
+  };
+}

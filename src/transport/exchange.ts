@@ -1,0 +1,69 @@
+import type { Controller, State } from '../contract/context.js';
+import type { Decoded } from '../contract/decoder.js';
+import type { MaybePromise } from '../contract/maybe-promise.js';
+import type { Sink } from '../contract/reply.js';
+import type { RequestBody } from './request-body.js';
+import type { Transport } from './transport.js';
+
+const EXCHANGE = Symbol('renderbind');
+
+/** What is known of one request. Every middleware, helper and handler that sees the request shares it. */
+export class Exchange {
+  controller: Controller | undefined;
+  /** Types forced by `setContentType`. */
+  requestType: string | undefined;
+  responseType: string | undefined;
+  status: number | undefined;
+  state: State | undefined;
+  hasRunBefore = false;
+  body: RequestBody | undefined;
+  decoded: MaybePromise<Decoded> | undefined;
+  /** Where the response is being streamed to. */
+  sink: Sink | undefined;
+  /** Known only once something has asked to hear of the end. */
+  aborted = false;
+  ended = false;
+  #listeners: (() => void)[] | undefined;
+  #signal: AbortSignal | undefined;
+
+  static of(owner: object): Exchange {
+    const holder = owner as { [EXCHANGE]?: Exchange };
+    holder[EXCHANGE] ??= new Exchange();
+    return holder[EXCHANGE];
+  }
+
+  /** Calls the listener when the response is over or the client has left, or at once if that is so already. */
+  onEnd(transport: Transport, listener: () => void): void {
+    if (this.ended) listener();
+    else if (this.#listeners) this.#listeners.push(listener);
+    else {
+      this.#listeners = [listener];
+      transport.watch((aborted) => this.end(aborted));
+    }
+  }
+
+  end(aborted: boolean): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.aborted = aborted;
+    for (const listener of this.#listeners?.splice(0) ?? []) listener();
+  }
+
+  signal(transport: Transport): AbortSignal {
+    if (!this.#signal) {
+      const aborter = new AbortController();
+      this.#signal = aborter.signal;
+      this.onEnd(transport, () => this.aborted && aborter.abort());
+    }
+    return this.#signal;
+  }
+
+  setStatus(code: number): void {
+    if (!Number.isInteger(code) || code < 200 || code > 599) {
+      throw new RangeError(
+        `A status is a whole number from 200 to 599, not ${typeof code === 'string' ? `the text '${code}'` : code}.`,
+      );
+    }
+    this.status = code;
+  }
+}
