@@ -17,6 +17,9 @@ import type { Bound, Target } from './target.js';
 // biome-ignore lint/suspicious/noEmptyInterface: applications merge their own fields into it
 export interface State {}
 
+/** What changes with each change of a resource, such as a counter. */
+export type Version = string | number | bigint;
+
 /** What hooks and handlers see of a request. Its functions may be destructured. */
 export interface Context<Req = unknown> {
   /** The framework's own request object. */
@@ -36,6 +39,10 @@ export interface Context<Req = unknown> {
   /** Sets a response header. `Vary` and `Set-Cookie` add to what is there. */
   setHeader(name: string, value: string | string[]): void;
   status(code: number): void;
+  /** Ends the request with a 304 or a 412 where its preconditions say so. `undefined` is for what does not exist. */
+  checkVersion(version: Version | undefined): void;
+  /** Gives the answer the ETag of this version, as after a write. */
+  setVersion(version: Version): void;
   /** Binds the body. It is decoded once, however often this is called. */
   bind<T extends Target | undefined = undefined>(target?: T): Promise<Bound<T>>;
   /** The body's bytes, unpacked. It works before or after `bind`, except after a multipart body was bound. */

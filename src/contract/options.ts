@@ -32,7 +32,22 @@ export type ErrorLog = (entry: ErrorLogEntry) => unknown;
 /** Runs before the body is read. It is typed as a method, so that a function may name its framework's request. */
 export type Before = { step(ctx: Context): unknown }['step'];
 
+/** What a client may be told of an error. */
+export interface ErrorFacts {
+  statusCode: number;
+  /** The status in words, such as "Not Found". */
+  status: string;
+  code: string;
+  /** Undefined where the message is hidden. */
+  message: string | undefined;
+  issues: readonly { path: string; message: string }[] | undefined;
+}
+
 interface ErrorOptions {
+  /** Gives an `ErrResponse` for one of the application's own errors, or nothing. */
+  map: ((error: unknown, ctx: Context) => (Error & { readonly statusText: string }) | undefined) | undefined;
+  /** Gives the payload of an error, in place of the usual one. */
+  body: ((facts: ErrorFacts) => unknown) | undefined;
   /** Begins the names of the error headers; `false` sends none. Default: `'chi-render-'`. */
   headerPrefix: string | false;
   /** Makes the code that ties a response to its log entry. Default: six random digits. */
@@ -66,6 +81,10 @@ export interface Options {
   strictAccept: boolean;
   /** A query parameter that overrides Accept, as in `?format=xml`. Default: false. */
   formatParam: string | false;
+  /** Gives each whole answer to GET and HEAD an ETag of its bytes, and answers If-None-Match. Default: false. */
+  etag: boolean;
+  /** Validates what a route with `returns` sends. A wrong value is a 500. Default: false. */
+  validateResponses: boolean;
   /** Spaces of indentation in JSON and XML. Default: 0. */
   indent: number;
   /** What a class target does with a field that it does not declare. For a schema, use `z.strictObject`. Default: `'ignore'`. */

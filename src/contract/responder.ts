@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noImportCycles: a context has a controller, whose formats and options take a context
 import type { Context } from './context.js';
+import type { Shape } from './shape.js';
 
 /**
  * What a responder returns for a value that has no form in its type. The next acceptable type is tried.
@@ -14,13 +15,15 @@ export type Encoded = string | Uint8Array | AsyncIterable<string | Uint8Array>;
 export interface ResponderContext extends Context {
   /** The payload as it was before its hooks ran, and what they put in its place, last first. An error has none. */
   readonly subjects?: readonly object[] | undefined;
+  /** What the route's `returns` declares. The value has been cut to it. An error has none. */
+  readonly shape?: Shape | undefined;
 }
 
 /** Writes a value, as its hooks and `toJSON` left it, in one format. */
 export interface Responder {
   (value: unknown, ctx: ResponderContext): Encoded | typeof decline | PromiseLike<Encoded | typeof decline>;
   /** Lets streams be sent in this format too. It is called for each stream. */
-  items?(ctx: Context): ItemWriter;
+  items?(ctx: ResponderContext): ItemWriter;
 }
 
 /** Writes one stream in a format other than SSE, an item at a time. */

@@ -21,6 +21,8 @@ export interface Shape {
   member?: Shape;
   fields?: ReadonlyMap<string, Field>;
   options?: readonly Shape[];
+  /** How XML holds it, by OpenAPI's keywords. */
+  xml?: { name?: string; attribute?: boolean; wrapped?: boolean; namespace?: string; prefix?: string };
 }
 
 export type Scalar = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'file';

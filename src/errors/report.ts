@@ -1,5 +1,6 @@
 import type { Context } from '../contract/context.js';
 import { isPromise } from '../contract/maybe-promise.js';
+import type { ErrorFacts } from '../contract/options.js';
 import { ErrResponse, isErrorStatus } from './err-response.js';
 import { logServerErrors } from './log.js';
 
@@ -12,7 +13,7 @@ export interface Report {
   readonly issues: ErrResponse['issues'];
   readonly headers: NonNullable<ErrResponse['headers']>;
   /** The payload. A subclass of ErrResponse may give it a shape of its own, so nothing else is read from it. */
-  readonly body: object;
+  readonly body: unknown;
 }
 
 /** What telling of an error needs of a request, beyond what hooks see. */
@@ -46,8 +47,38 @@ function meantError(error: unknown, { transport }: ReportContext): ErrResponse |
   return (typeof expose === 'boolean' ? adoptError(error, expose) : undefined) ?? transport.ownError?.(error);
 }
 
+/** What a function of the `errors` options gives. One that fails is reported, and gives undefined. */
+function attempt<T>(name: string, call: () => T, holds: (result: T) => boolean, expected: string): T | undefined {
+  try {
+    const result = call();
+    if (isPromise(result)) result.then(undefined, () => {});
+    else if (holds(result)) return result;
+    throw new TypeError(`It has to return ${expected}.`);
+  } catch (failure) {
+    console.error(`[renderbind] errors.${name} failed:`, failure);
+    return undefined;
+  }
+}
+
+function mapped(error: unknown, ctx: ReportContext): ErrResponse | undefined {
+  const call = (): unknown => {
+    try {
+      return ctx.options.errors.map?.(error, ctx) ?? undefined;
+    } catch (thrown) {
+      if (thrown instanceof ErrResponse) return thrown;
+      throw thrown;
+    }
+  };
+  // Giving the error back, as `… ? new ErrResponse(404) : error` does, also leaves it alone.
+  const holds = (result: unknown): boolean => !result || result === error || result instanceof ErrResponse;
+  const result = attempt('map', call, holds, 'an ErrResponse or undefined');
+  return result instanceof ErrResponse ? result : undefined;
+}
+
 function forClient(error: unknown, ctx: ReportContext): ErrResponse {
   if (error instanceof ErrResponse) return error;
+  const own = ctx.options.errors.map && mapped(error, ctx);
+  if (own) return own;
   const meant = meantError(error, ctx);
   if (!meant && ctx.exchange.aborted && (error as Error | undefined)?.name === 'AbortError') {
     return new ErrResponse(499, 'The client went away.', { statusText: 'Client Closed Request' });
@@ -58,16 +89,18 @@ function forClient(error: unknown, ctx: ReportContext): ErrResponse {
   return new ErrResponse(known.statusCode, message, { headers: known.headers });
 }
 
-function pinFor(ctx: ReportContext): string {
-  try {
-    const pin: unknown = ctx.options.errors.pin();
-    if (isPromise(pin)) pin.then(undefined, () => {});
-    else if (pin !== undefined && pin !== null && typeof pin !== 'function') return String(pin);
-    throw new TypeError('It has to return the code itself, and not a promise, a function or nothing.');
-  } catch (failure) {
-    console.error('[renderbind] errors.pin failed:', failure);
-    return randomPin();
-  }
+const isValue = (result: unknown): boolean => result !== undefined && result !== null && typeof result !== 'function';
+
+function pinFor({ options: { errors } }: ReportContext): string {
+  const expected = 'the code itself, and not a promise, a function or nothing';
+  const pin = attempt('pin', () => errors.pin(), isValue, expected);
+  return String(pin ?? randomPin());
+}
+
+function ownBody(facts: ErrorFacts, { options: { errors } }: ReportContext): unknown {
+  if (!errors.body) return undefined;
+  const isData = (result: unknown): boolean => isValue(result) && !(result instanceof Error);
+  return attempt('body', () => errors.body?.(facts), isData, 'the payload, as data');
 }
 
 function bodyOf(error: ErrResponse, code: string): object {
@@ -93,13 +126,9 @@ export function report(error: unknown, ctx: ReportContext): Report {
   } catch (failure) {
     loggerFailed(failure);
   }
-  return {
-    statusCode: known.statusCode,
-    statusText: String(known.statusText),
-    code: entry.code,
-    message: known.message ? String(known.message) : undefined,
-    issues: known.issues,
-    headers: known.headers ?? {},
-    body: bodyOf(known, entry.code),
-  };
+  const { statusCode, code } = entry;
+  const statusText = String(known.statusText);
+  const facts = { statusCode, code, message: known.message ? String(known.message) : undefined, issues: known.issues };
+  const own = ownBody({ ...facts, status: statusText }, ctx);
+  return { ...facts, statusText, headers: known.headers ?? {}, body: own ?? bodyOf(known, code) };
 }

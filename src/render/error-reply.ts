@@ -6,6 +6,7 @@ import { perObject } from '../contract/data.js';
 import type { Reply } from '../contract/reply.js';
 import { PROBLEM_TYPE, problemDetails } from '../errors/problem.js';
 import { type Report, report } from '../errors/report.js';
+import { RendererWalk } from '../payload/renderer-walk.js';
 import { writeJson } from '../responders/json.js';
 import { bodyReply } from './body-reply.js';
 import type { RenderContext } from './context.js';
@@ -59,7 +60,7 @@ function errorTypes(ctx: RenderContext): readonly string[] {
 /** The reply for anything that was thrown. It is negotiated, falls back to JSON, and never fails. */
 export async function errorReply(error: unknown, ctx: RenderContext): Promise<Reply> {
   const reported = report(error, ctx);
-  const { statusCode, statusText, code, message, body } = reported;
+  const { statusCode, statusText, code, message } = reported;
   const { options } = ctx;
   setHeaders(reported, ctx);
   ctx.subjects = undefined;
@@ -75,13 +76,15 @@ export async function errorReply(error: unknown, ctx: RenderContext): Promise<Re
     if (isPage && !(options.formatParam && new URLSearchParams(ctx.search).get(options.formatParam))) {
       return written(ContentType.HTML, errorPage(reported));
     }
+    const body = options.errors.body ? await new RendererWalk(ctx).walk(reported.body) : reported.body;
     const writesOwnJson = options.errors.format === 'problem' || !ctx.setup.responderFor(ContentType.JSON);
     for (const type of types) {
-      if (type === PROBLEM_TYPE || (type === ContentType.JSON && writesOwnJson)) return json(type, reported);
+      if (type === PROBLEM_TYPE || (type === ContentType.JSON && writesOwnJson))
+        return json(type, { ...reported, body });
       const reply = await firstEncoding(body, [type], statusCode, ctx);
       if (reply) return reply;
     }
-    return json(ContentType.JSON, reported);
+    return json(ContentType.JSON, { ...reported, body });
   } catch {
     // A responder failed on the error itself. What is left here is only text, which JSON always takes.
     return json(ContentType.JSON, {

@@ -1,8 +1,11 @@
 import { append } from 'vary';
 import type { HeaderValue, Transport } from '../transport/transport.js';
 
-const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const UNSENDABLE = /[^\t -~\x80-\xff]/;
+
+export function isHeaderName(name: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+}
 
 /** The Vary value that adds a field to what is set already. */
 export function varyWith(transport: Transport, field: string): string {
@@ -13,7 +16,7 @@ export function varyWith(transport: Transport, field: string): string {
 /** Sets a response header, the same on every framework. Vary and Set-Cookie add to what is there. */
 export function setResponseHeader(transport: Transport, name: string, given: HeaderValue): void {
   const value = Array.isArray(given) ? given.map(String) : String(given);
-  if (!NAME.test(name)) throw new TypeError(`${JSON.stringify(name)} is not a header name.`);
+  if (!isHeaderName(name)) throw new TypeError(`${JSON.stringify(name)} is not a header name.`);
   if (given === undefined || UNSENDABLE.test(String(value))) {
     throw new TypeError(
       `The value of the header ${name} must be text on one line, in Latin-1. Percent-encode the rest.`,

@@ -1,4 +1,5 @@
 import { bindBody, requireAllowedType } from '../bind/body.js';
+import { bindCookies, bindHeaders, type NamedPlan, namedPlanFor } from '../bind/headers.js';
 import { bindParams, bindQuery } from '../bind/query.js';
 import { type Plan, routePlanFor } from '../bind/target.js';
 import { requireTypes } from '../content-type/content-type.js';
@@ -26,6 +27,8 @@ interface CheckedOptions {
   body: Plan;
   query: Plan;
   params: Plan;
+  headers: NamedPlan;
+  cookies: NamedPlan;
   status: number;
   controller: Controller;
   options: Overlay;
@@ -36,11 +39,14 @@ interface CheckedOptions {
 
 export const controllerRule: Rule = rule('a Controller', (value) => value instanceof Controller);
 const target: Rule = (value, name) => routePlanFor(value as Target, name);
+const named: Rule = (value, name) => namedPlanFor(value as Target, name);
 
 const RULES: Record<keyof CheckedOptions, Rule> = {
   body: target,
   query: target,
   params: target,
+  headers: named,
+  cookies: named,
   status: wholeNumber(200, 599),
   controller: controllerRule,
   options: overlayRule,
@@ -53,7 +59,7 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
 function pipeline(options: unknown, given: unknown): Pipeline {
   const route = checkOptions<CheckedOptions>(options, RULES);
   const fn = callable(given, "A handler's last argument") as Step;
-  const { body, query, params, status, controller, options: overlay, accepts, before = [] } = route;
+  const { body, query, params, headers, cookies, status, controller, options: overlay, accepts, before = [] } = route;
 
   return async (transport) => {
     const exchange = Exchange.of(transport.owner);
@@ -80,6 +86,8 @@ function pipeline(options: unknown, given: unknown): Pipeline {
           value = bindQuery(ctx, query);
           ctx.query = isPromise(value) ? await value : value;
         }
+        if (headers) ctx.headers = await bindHeaders(ctx, headers);
+        if (cookies) ctx.cookies = await bindCookies(ctx, cookies);
         if (body) {
           value = bindBody(ctx, body);
           ctx.body = isPromise(value) ? await value : value;
@@ -105,6 +113,7 @@ function pipeline(options: unknown, given: unknown): Pipeline {
     // Outside the try: what the next route throws is not this one's error.
     exchange.controller = earlierController;
     exchange.status = earlierStatus;
+    exchange.version = undefined;
     return transport.pass();
   };
 }

@@ -7,6 +7,7 @@ import type { Context, Controller, State } from '../contract/context.js';
 import type { Options } from '../contract/options.js';
 import type { RenderContext } from '../render/context.js';
 import { setResponseHeader } from '../render/headers.js';
+import { checkVersion, setVersion } from '../render/versions.js';
 import { type Setup, setupOf } from '../setup/setup.js';
 import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
@@ -29,6 +30,8 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
   readonly route: Route;
   subjects: readonly object[] | undefined;
   body: unknown;
+  headers: unknown;
+  cookies: unknown;
   #query: unknown;
   #params: unknown;
 
@@ -102,6 +105,14 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
 
   get status(): Context['status'] {
     return (code) => this.exchange.setStatus(code);
+  }
+
+  get checkVersion(): Context['checkVersion'] {
+    return (version) => checkVersion(this, version);
+  }
+
+  get setVersion(): Context['setVersion'] {
+    return (version) => setVersion(this, version);
   }
 
   get bind(): Context['bind'] {

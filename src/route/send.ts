@@ -1,11 +1,13 @@
 import { isRecord } from '../contract/data.js';
 import type { Reply } from '../contract/reply.js';
 import type { RenderOptions } from '../contract/request.js';
+import { EarlyAnswer, Prepared } from '../contract/results.js';
 import { isErrorStatus } from '../errors/err-response.js';
 import { report } from '../errors/report.js';
 import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
 import type { RenderContext } from '../render/context.js';
 import { errorReply } from '../render/error-reply.js';
+import { tagged } from '../render/versions.js';
 import { warnOfIdleGuard } from './before.js';
 import { replyFor } from './reply.js';
 
@@ -15,9 +17,16 @@ const RULES: Record<keyof RenderOptions, Rule> = {
 };
 
 /** Hands a reply to the transport, unless the application has answered by itself. */
-export function send({ transport }: RenderContext, reply: Reply): unknown {
+export function send(ctx: RenderContext, given: Reply): unknown {
+  const { transport } = ctx;
   if (transport.answered) return undefined;
+  const reply = ctx.options.etag || ctx.exchange.version !== undefined ? tagged(given, ctx) : given;
   return transport.send(transport.method === 'HEAD' ? { ...reply, body: undefined } : reply);
+}
+
+/** The 304 that `checkVersion` throws while a payload is rendered, in a hook or ahead of a stream's first item. */
+function earlyReply(thrown: unknown): Reply | undefined {
+  return thrown instanceof EarlyAnswer && thrown.answer instanceof Prepared ? thrown.answer.reply : undefined;
 }
 
 /** Answers with an error. Where a response has begun, the error is logged and that response is broken off. */
@@ -35,6 +44,8 @@ export async function sendError(ctx: RenderContext, error: unknown): Promise<unk
 
 /** Deals with what a pipeline threw: answers it, or with `errors.forward` hands it to the framework. */
 export function fail(ctx: RenderContext, error: unknown): unknown {
+  const early = earlyReply(error);
+  if (early) return send(ctx, early);
   const { forward } = ctx.transport;
   return forward && ctx.options.errors.forward ? forward(error) : sendError(ctx, error);
 }
@@ -48,6 +59,8 @@ export async function renderNow(ctx: RenderContext, value: unknown, options: Ren
     for (const [name, text] of Object.entries(headers)) ctx.setHeader(name, text);
     return value instanceof Error ? await sendError(ctx, value) : send(ctx, await replyFor(value, ctx));
   } catch (error) {
+    const early = earlyReply(error);
+    if (early) return send(ctx, early);
     if (ctx.options.errors.forward) throw error;
     return sendError(ctx, error);
   }

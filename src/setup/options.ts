@@ -15,6 +15,8 @@ export const DEFAULT_OPTIONS: Options = {
   defaultResponse: ContentType.JSON,
   strictAccept: false,
   formatParam: false,
+  etag: false,
+  validateResponses: false,
   indent: 0,
   unknownFields: 'ignore',
   fallbackCharset: false,
@@ -22,6 +24,8 @@ export const DEFAULT_OPTIONS: Options = {
   before: [],
   limits: { body: 4 * MiB, depth: 64, fields: 10_000, file: 100 * MiB, files: 100, upload: 1024 * MiB, idle: 30_000 },
   errors: {
+    map: undefined,
+    body: undefined,
     headerPrefix: 'chi-render-',
     pin: randomPin,
     log: logServerErrors,
@@ -43,6 +47,10 @@ const origin: Rule = (value, name) => {
   const { protocol, host } = new URL(rule('origins such as https://shop.example', isOrigin)(value, name) as string);
   return `${protocol}//${host}`;
 };
+const synchronous = rule(
+  'a function that is not async',
+  (value) => typeof value === 'function' && value.constructor.name !== 'AsyncFunction',
+);
 const amount = wholeNumber(0);
 
 const RULES: Record<keyof Options, Rule> = {
@@ -50,6 +58,8 @@ const RULES: Record<keyof Options, Rule> = {
   defaultResponse: requireType,
   strictAccept: flag,
   formatParam: textOrFalse('a parameter name', (text) => text !== ''),
+  etag: flag,
+  validateResponses: flag,
   indent: wholeNumber(0, 10),
   unknownFields: oneOf('ignore', 'refuse'),
   fallbackCharset: textOrFalse('a known charset', isKnownCharset),
@@ -67,6 +77,8 @@ const RULES: Record<keyof Options, Rule> = {
   }),
   errors: group({
     headerPrefix: textOrFalse('the start of a header name', (text) => /^[\w-]*$/.test(text)),
+    map: synchronous,
+    body: synchronous,
     pin: callable,
     log: callable,
     expose: flag,

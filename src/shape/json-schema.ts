@@ -44,7 +44,7 @@ export function shapeOfJsonSchema(root: Fields): Shape {
       // Registered before it is filled, so that a recursive schema finds itself.
       shape = { kind: 'any' };
       known.set(node, shape);
-      Object.assign(shape, describe(node, shape));
+      Object.assign(shape, describe(node, shape), isRecord(node.xml) && { xml: node.xml });
     }
     return shape;
   }

@@ -14,6 +14,8 @@ export class Exchange {
   requestType: string | undefined;
   responseType: string | undefined;
   status: number | undefined;
+  /** What the answer's ETag begins with, where the application has named a version. */
+  version: string | undefined;
   state: State | undefined;
   hasRunBefore = false;
   body: RequestBody | undefined;

@@ -5,13 +5,10 @@ import { Prepared } from '../../contract/results.js';
 import { ErrResponse } from '../../errors/err-response.js';
 import { bodyReply, emptyReply } from '../../render/body-reply.js';
 import type { RenderContext } from '../../render/context.js';
+import { listsStrongly, listsWeakly } from '../../render/entity-tags.js';
 import { streamedBody } from '../../render/streamed-body.js';
 import type { Transport } from '../../transport/transport.js';
 import type { Representation } from './representation.js';
-
-function lists(header: string, etag: string, allowsWeak: boolean): boolean {
-  return header.split(',').some((each) => ['*', etag, allowsWeak && `W/${etag}`].includes(each.trim()));
-}
 
 /** Milliseconds by which the file is newer than a header's date. NaN where either has none. */
 function newerBy({ lastModified }: Representation, date: string): number {
@@ -20,14 +17,14 @@ function newerBy({ lastModified }: Representation, date: string): number {
 
 function failsPrecondition(transport: Transport, file: Representation): boolean {
   const match = transport.header('if-match');
-  if (match !== undefined) return !lists(match, file.etag, false);
+  if (match !== undefined) return !listsStrongly(match, file.etag);
   const date = transport.header('if-unmodified-since');
   return date !== undefined && newerBy(file, date) > 0;
 }
 
 function isUnchanged(transport: Transport, file: Representation): boolean {
   const noneMatch = transport.header('if-none-match');
-  if (noneMatch !== undefined) return lists(noneMatch, file.etag, true);
+  if (noneMatch !== undefined) return listsWeakly(noneMatch, file.etag);
   const date = transport.header('if-modified-since');
   return date !== undefined && newerBy(file, date) <= 0;
 }

@@ -1,0 +1,88 @@
+import type { Version } from '../contract/context.js';
+import type { Reply } from '../contract/reply.js';
+import { EarlyAnswer, Prepared } from '../contract/results.js';
+import { ErrResponse } from '../errors/err-response.js';
+import { rule } from '../mistakes/option-rules.js';
+import { emptyReply } from './body-reply.js';
+import type { RenderContext } from './context.js';
+import { listsStrongly, listsWeakly, tagsIn, withoutWeakness } from './entity-tags.js';
+import { varyWith } from './headers.js';
+import { forcedType, wantedTypes } from './negotiate.js';
+
+/** Preconditions do not apply to these (RFC 9110, section 13.2.1). */
+const UNCONDITIONAL = new Set(['OPTIONS', 'TRACE', 'CONNECT']);
+
+const versionRule = rule(
+  'a string or a number (of a Date, its getTime())',
+  (value) => typeof value === 'string' || typeof value === 'bigint' || Number.isFinite(value),
+);
+
+const isRead = ({ method }: RenderContext): boolean => method === 'GET' || method === 'HEAD';
+const stale = (): ErrResponse =>
+  new ErrResponse(412, 'If-Match does not name the current version. Read the resource again, and send its ETag.');
+
+/** What the tags of one version begin with, in every format. An encoded version holds no colon. */
+function tagStart(version: Version): string {
+  return `"${encodeURIComponent(String(versionRule(version, 'A version')).toWellFormed())}:`;
+}
+
+/** The type that the answer will have, unless its responder declines the payload. */
+function likelyType(ctx: RenderContext): string {
+  const offer = ctx.setup.offer(ctx.route.produces);
+  return forcedType(ctx) ?? wantedTypes(ctx, offer)[0] ?? offer.types[0] ?? '';
+}
+
+function versionTag(start: string, ctx: RenderContext, headers: Reply['headers'] = {}): string {
+  const format = [headers['content-type']?.split(';', 1)[0] ?? likelyType(ctx), headers['content-encoding'] ?? []];
+  return `${start}${format
+    .flat()
+    .join(':')
+    .replace(/[^!#-~]/g, '')}"`;
+}
+
+function bytesTag({ headers, body }: Reply): string {
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+  hash.update(`${headers['content-type']}\n`).update(body as string | Uint8Array);
+  return `"${hash.digest('base64url').slice(0, 27)}"`;
+}
+
+export function setVersion(ctx: RenderContext, version: Version): void {
+  ctx.exchange.version = tagStart(version);
+}
+
+/** Applies the preconditions in the order of RFC 9110, section 13.2.2. A version has no date, so those by date are ignored. */
+export function checkVersion(ctx: RenderContext, version: Version | undefined): void {
+  const start = version === undefined ? undefined : tagStart(version);
+  if (UNCONDITIONAL.has(ctx.method)) return;
+  const isCurrent = (tag: string): boolean => start !== undefined && (tag === '*' || tag.startsWith(start));
+  const match = ctx.transport.header('if-match');
+  if (match !== undefined && !tagsIn(match).some(isCurrent)) throw stale();
+
+  const noneMatch = ctx.transport.header('if-none-match') ?? '';
+  if (!isRead(ctx)) {
+    if (!tagsIn(noneMatch).map(withoutWeakness).some(isCurrent)) return;
+    throw new ErrResponse(412, 'The resource exists, in a version that If-None-Match rules out.');
+  }
+  ctx.exchange.version = start;
+  if (start === undefined || noneMatch === '') return;
+  const etag = versionTag(start, ctx);
+  if (!listsWeakly(noneMatch, etag)) return;
+  throw new EarlyAnswer(new Prepared(emptyReply(304, { etag, vary: varyWith(ctx.transport, 'Accept') })));
+}
+
+/** Gives a successful reply the tag of its version, or with the option `etag` of its bytes. A client that has it gets a 304. */
+export function tagged(reply: Reply, ctx: RenderContext): Reply {
+  const { status, headers, body } = reply;
+  const { transport, exchange } = ctx;
+  if (status >= 300) return reply;
+  const isConditional = status === 200 && isRead(ctx);
+  if (exchange.version !== undefined) headers.etag = versionTag(exchange.version, ctx, headers);
+  else if (!isConditional || body === undefined || typeof body === 'function') return reply;
+  else {
+    headers.etag ??= transport.getHeader('etag')?.toString() ?? bytesTag(reply);
+    if (!listsStrongly(transport.header('if-match') ?? '*', headers.etag)) throw stale();
+  }
+  if (!isConditional || !listsWeakly(transport.header('if-none-match') ?? '', headers.etag)) return reply;
+  const { 'content-length': _length, ...others } = headers;
+  return emptyReply(304, others);
+}
