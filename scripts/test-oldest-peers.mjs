@@ -12,15 +12,15 @@ const TESTS = ['contract', 'frameworks', 'views', 'files/archives', 'files/views
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const oldest = (name) => `${manifest.peerDependencies[name].match(/[\d.]+/)[0]}.0.0`.split('.', 3).join('.');
 const dependencies = {
+  // Without these, the older copies that the frameworks bring would stand in for ours.
+  ...manifest.dependencies,
   ...Object.fromEntries(PEERS.map((name) => [name, oldest(name)])),
   express4: `npm:express@${oldest('express')}`,
-  // The server is no peer. This is the one that was current when Hono 4.0 came out.
-  '@hono/node-server': '1.8.0',
 };
 const run = (program, ...args) => execFileSync(program, args, { cwd: FOLDER, stdio: 'inherit' });
 
 mkdirSync(FOLDER, { recursive: true });
-for (const path of ['src', 'test', 'tsconfig.json', 'vitest.config.ts']) {
+for (const path of ['src', 'test', 'tsconfig.json', 'vitest.config.ts', 'LICENSE', 'README.md']) {
   rmSync(join(FOLDER, path), { recursive: true, force: true });
   cpSync(path, join(FOLDER, path), { recursive: true });
 }

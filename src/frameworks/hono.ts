@@ -24,12 +24,13 @@ async function formBytes(form: FormData, { boundary }: MediaType): Promise<Buffe
   return Buffer.from(text.split(ownBoundary).join(boundary), 'latin1');
 }
 
-/** Hono keeps what its own readers have read, and can give the bytes again, except those of a FormData. */
+/** Hono keeps what its own readers have read, in the form that each gave. */
 function cachedBody({ req }: Context, reader: string): ByteSource {
-  const bytes = async (): Promise<Buffer> =>
-    reader === 'formData'
-      ? formBytes(await req.formData(), parseMediaType(req.header('content-type') ?? ''))
-      : Buffer.from(await req.arrayBuffer());
+  const bytes = async (): Promise<Buffer> => {
+    const kept = await Reflect.get(req.bodyCache, reader);
+    if (reader === 'formData') return formBytes(kept, parseMediaType(req.header('content-type') ?? ''));
+    return Buffer.from(await new Response(reader === 'json' ? JSON.stringify(kept) : kept).arrayBuffer());
+  };
   let reads = 0;
   return { read: () => (reads++ === 0 ? bytes() : null), discard() {} };
 }
@@ -166,5 +167,9 @@ export const { withController, allowedContentTypes, setContentType }: Middleware
  * app.onError(errorHandler());
  */
 export function errorHandler(): ErrorHandler {
-  return (error, c) => handleError(new HonoTransport(c), error) as Promise<Response>;
+  return async (error, c) => {
+    const response = (await handleError(new HonoTransport(c), error)) as Response | undefined;
+    // Hono 4.0 takes the Content-Type off `c.res` as it puts the result there, so the result has to be another object.
+    return (response && new Response(response.body, response)) as Response;
+  };
 }

@@ -74,7 +74,11 @@ describe('the plugin', () => {
     expect(seen).toEqual([JSON_TYPE, undefined]);
   });
 
-  it('lets hooks read request.mediaType before and after', async () => {
+  it('lets hooks read request.mediaType before and after', async ({ skip }) => {
+    const bare = await fastify()
+      .get('/', async (request) => 'mediaType' in request)
+      .inject('/');
+    skip(!bare.json(), 'This release of Fastify has no request.mediaType.');
     const seen = [];
     const look = async ({ mediaType }) => void seen.push(mediaType);
     const api = await start((app) => app.post('/', { onRequest: look, preHandler: look }, echo));

@@ -1,6 +1,5 @@
 import { Hono } from 'hono';
 import { basicAuth } from 'hono/basic-auth';
-import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { allowedContentTypes, errorHandler, handler } from 'renderbind/hono';
 import { describe, expect, it } from 'vitest';
@@ -8,6 +7,10 @@ import { z } from 'zod';
 import { fetchListener } from '../support/adapters.js';
 import { field, MULTIPART, multipart } from '../support/multipart.js';
 import { listen } from '../support/serve.js';
+
+// Hono 4.0 has no such middleware.
+const limiter = 'hono/body-limit';
+const { bodyLimit } = await import(limiter).catch(() => ({}));
 
 const JSON_TYPE = 'application/json';
 const FORM = 'application/x-www-form-urlencoded';
@@ -42,11 +45,14 @@ describe('a body that earlier middleware has touched', () => {
     expect((await (await start(read, echo)).post('/', FORM, 'n=1')).json()).toEqual({ n: 1 });
   });
 
-  it.each([{}, CHUNKED])('is bound or refused behind bodyLimit, with headers %o', async (headers) => {
-    const api = await start(bodyLimit({ maxSize: 5 }), echo);
-    expect((await api.post('/', FORM, 'n=1', headers)).json()).toEqual({ n: 1 });
-    expect(await api.post('/', FORM, 'n=123456', headers)).toMatchObject({ status: 413, type: JSON_TYPE });
-  });
+  it.skipIf(!bodyLimit).each([{}, CHUNKED])(
+    'is bound or refused behind bodyLimit, with headers %o',
+    async (headers) => {
+      const api = await start(bodyLimit({ maxSize: 5 }), echo);
+      expect((await api.post('/', FORM, 'n=1', headers)).json()).toEqual({ n: 1 });
+      expect(await api.post('/', FORM, 'n=123456', headers)).toMatchObject({ status: 413, type: JSON_TYPE });
+    },
+  );
 
   it('is the one that middleware put in its place', async () => {
     const replace = first(({ req }) => {
