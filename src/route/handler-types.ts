@@ -1,6 +1,7 @@
 import type { Context, Controller, State } from '../contract/context.js';
 import type { ControllerOptions } from '../contract/options.js';
 import type { Bound, FreshTarget, Target } from '../contract/target.js';
+import type { AnyResult, Fitting } from './returned.js';
 
 /** A query without a target: text, nested by brackets. */
 export interface TextFields {
@@ -17,10 +18,14 @@ export interface HandlerContext<
   Q extends Maybe = undefined,
   P extends Maybe = undefined,
   Found = unknown,
+  H extends Maybe = undefined,
+  C extends Maybe = undefined,
 > extends Context<Req> {
   readonly body: B extends Target ? Bound<B> : undefined;
   readonly query: Q extends Target ? Bound<Q> : TextFields;
   readonly params: P extends Target ? Bound<P> : Record<string, string | undefined>;
+  readonly headers: H extends Target ? Bound<H> : undefined;
+  readonly cookies: C extends Target ? Bound<C> : undefined;
   readonly state: State & Found;
 }
 
@@ -55,10 +60,18 @@ export interface HandlerOptions<
   P extends Maybe = Maybe,
   Req = unknown,
   Before = Steps<Req>,
+  H extends Fresh = Fresh,
+  C extends Fresh = Fresh,
+  R extends Fresh = Fresh,
 > {
   body?: B;
   query?: Q;
   params?: P;
+  /** The request's headers. Names match in any case. */
+  headers?: H;
+  cookies?: C;
+  /** A schema or class for the success body. Only what it declares is sent. */
+  returns?: R;
   /** The status on success. */
   status?: number;
   /** A controller for this route. It replaces the one in force, with its `before`. */
@@ -81,9 +94,13 @@ export interface HandlerFactory<Req, Handler> {
     Q extends Fresh = undefined,
     P extends Fresh = undefined,
     const Before extends Steps<Req> = Steps<Req>,
+    H extends Fresh = undefined,
+    C extends Fresh = undefined,
+    R extends Fresh = undefined,
+    Result extends AnyResult = never,
   >(
-    options: HandlerOptions<B, Q, P, Req, Before>,
-    fn: (ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>>) => unknown,
+    options: HandlerOptions<B, Q, P, Req, Before, H, C, R>,
+    fn: ((ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>, H, C>) => Result) & NoInfer<Fitting<Result, R>>,
   ): Handler;
   /** @deprecated An object as a target is filled in place, so all clients share it. Write a schema or a class. */
   <
@@ -91,8 +108,12 @@ export interface HandlerFactory<Req, Handler> {
     Q extends Maybe = undefined,
     P extends Maybe = undefined,
     const Before extends Steps<Req> = Steps<Req>,
+    H extends Fresh = undefined,
+    C extends Fresh = undefined,
+    R extends Fresh = undefined,
+    Result extends AnyResult = never,
   >(
-    options: HandlerOptions<B, Q, P, Req, Before>,
-    fn: (ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>>) => unknown,
+    options: HandlerOptions<B, Q, P, Req, Before, H, C, R>,
+    fn: ((ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>, H, C>) => Result) & NoInfer<Fitting<Result, R>>,
   ): Handler;
 }
