@@ -10,7 +10,15 @@ import { ANY, alternatives, canBe, isClosed, isNullable, memberAt, passesEmpty }
 import { refuseOpaque } from './convert-typed.js';
 import { Issues } from './issues.js';
 import { choose, withoutOtherColumns } from './union.js';
-import { fillsNoField, isSchemaHint, leafText, listMembers, misfit, withTextField } from './xml-structure.js';
+import {
+  addUnwritten,
+  fillsNoField,
+  isSchemaHint,
+  leafText,
+  listMembers,
+  misfit,
+  withTextField,
+} from './xml-structure.js';
 
 /** What it means that a field is empty or not named. That depends on whether input changes a stored value, or gives a whole one. */
 export interface GapRules {
@@ -140,6 +148,7 @@ export class TextConverter {
       const converted = this.#child(name, input[key], field?.shape ?? shape.member ?? ANY, field?.required === false);
       if (converted !== undefined) result[safeKey(name)] = converted;
     }
+    if (this.#dialect === 'xml' && this.#gaps.unticks && !this.#gaps.fillsInPlace) addUnwritten(result, shape);
     if (this.#dialect !== 'form' || !this.#gaps.unticks) return result;
     for (const [name, field] of shape.fields ?? []) {
       const unticked = Object.hasOwn(result, name) ? undefined : untickedValue(field, 0);

@@ -5,6 +5,7 @@ import { quote } from '../errors/err-response.js';
 import { fieldName, fieldsNamed } from '../shape/field-names.js';
 import { Unreadable } from '../shape/scalars.js';
 import { alternatives, canBe, isClosed, memberAt, passesEmpty } from '../shape/shape.js';
+import { holdsKeywords, unwrittenValue } from '../shape/xml-keywords.js';
 
 const isAttribute = (key: string): boolean => key.startsWith('@');
 
@@ -27,6 +28,21 @@ export function withTextField(value: unknown, object: Shape): unknown {
   return typeof value === 'string' && object.fields?.has('#text') ? { '#text': value } : value;
 }
 
+/** Adds the fields that the `xml` keywords write as nothing. Not for a patch, in which nothing means no change. */
+export function addUnwritten(result: Fields, object: Shape): void {
+  if (!holdsKeywords(object)) return;
+  for (const [name, field] of object.fields ?? []) {
+    const value = Object.hasOwn(result, name) ? undefined : unwrittenValue(field);
+    if (value !== undefined) result[name] = value;
+  }
+}
+
+/** Whether all that an object requires may be written as nothing, so that any element would pass for it. */
+function passesUnwritten(object: Shape): boolean {
+  if (!holdsKeywords(object) || !isClosed(object)) return false;
+  return [...(object.fields?.values() ?? [])].every((field) => !field.required || unwrittenValue(field) !== undefined);
+}
+
 /** Why an element cannot be the declared object without losing what it holds, where that is so. */
 export function misfit(element: Fields, object: Shape, fillsInPlace: boolean): string | undefined {
   const { fields } = object;
@@ -39,7 +55,7 @@ export function misfit(element: Fields, object: Shape, fillsInPlace: boolean): s
       : Object.keys(element).find((key) => !isAttribute(key) && !isDeclared(key));
     if (stranger !== undefined) return `The words in ${quote(stranger)} would be lost from this text. ${remedy}`;
   }
-  if (!(fillsInPlace ? isClosed(object) : passesEmpty(object))) return undefined;
+  if (!(fillsInPlace ? isClosed(object) : passesEmpty(object) || passesUnwritten(object))) return undefined;
   const keys = Object.keys(element);
   const sent = keys.some(isDeclared) ? undefined : keys.find(isData);
   return sent === undefined ? undefined : fillsNoField(object, sent);

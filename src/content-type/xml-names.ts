@@ -1,4 +1,5 @@
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 
 const START =
   'A-Z_a-z\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u2070-\\u218F\\u2C00-\\u2FEF' +

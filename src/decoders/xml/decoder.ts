@@ -4,10 +4,11 @@ import { andThen, lazy } from '../../contract/maybe-promise.js';
 import type { Limits } from '../../contract/options.js';
 import { ErrResponse, shorten } from '../../errors/err-response.js';
 import { pastLimit } from '../../errors/refusals.js';
+import type { XmlDocument } from './document.js';
 
 const loadLibraries = lazy(async () => {
-  const [{ SaxesParser }, { xmlValue }] = await Promise.all([import('saxes'), import('./tree.js')]);
-  return { SaxesParser, xmlValue };
+  const [{ SaxesParser }, { XmlDocument }] = await Promise.all([import('saxes'), import('./document.js')]);
+  return { SaxesParser, XmlDocument };
 });
 
 /** The charset that a document without a byte-order mark shows by itself. */
@@ -41,12 +42,13 @@ function check(text: string, SaxesParser: typeof import('saxes').SaxesParser, li
 export const xmlDecoder: Decoder = (body, { options }) =>
   body.withBytes((bytes) =>
     andThen(decodeText(bytes, body.charset ?? ownCharset(bytes), options.fallbackCharset), (text) =>
-      andThen(loadLibraries(), ({ SaxesParser, xmlValue }) => {
+      andThen(loadLibraries(), ({ SaxesParser, XmlDocument }) => {
         if (text === '') return undefined;
         check(text, SaxesParser, options.limits);
-        return xmlValue(text);
+        return new XmlDocument(text);
       }),
     ),
   );
 xmlDecoder.dialect = 'xml';
 xmlDecoder.checked = true;
+xmlDecoder.arrange = (document: XmlDocument, shape) => document.arrange(shape);

@@ -57,7 +57,7 @@ function nameOf(node: XmlNode): string | undefined {
   return undefined;
 }
 
-function add(fields: Fields, key: string, value: unknown): void {
+export function add(fields: Fields, key: string, value: unknown): void {
   const earlier = Object.hasOwn(fields, safeKey(key)) ? fields[key] : undefined;
   // An element's own value is never a list, so a list here is one of repeats.
   if (Array.isArray(earlier)) earlier.push(value);
@@ -74,7 +74,7 @@ function takeKey(node: XmlNode, name: string): string {
   return key;
 }
 
-const hasWords = (text: string): boolean => /[^ \t\n]/.test(text);
+export const hasWords = (text: string): boolean => /[^ \t\n]/.test(text);
 
 /** A nil element has to be empty. With content it would read two ways. */
 function nil(node: XmlNode, name: string): null {
@@ -90,17 +90,24 @@ function isSplit(children: XmlNode[]): boolean {
   return children.slice(isText.indexOf(true), isText.lastIndexOf(true)).some((child) => nameOf(child) !== undefined);
 }
 
+const isTrue = (raw: string): boolean => /^\s*(?:true|1)\s*$/.test(raw);
+const isDeclaration = (key: string): boolean => key === '@xmlns' || key.startsWith('@xmlns:');
+
+function noteNilNames(attributes: [string, string][], nilNames: Set<string>): void {
+  for (const [key, raw] of attributes)
+    if (raw === XSI && key.startsWith('@xmlns:')) nilNames.add(`@${key.slice(7)}:nil`);
+}
+
 function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unknown {
   let fields: Fields | undefined;
   const attributes = node[':@'];
   if (attributes) {
     const entries = Object.entries(attributes);
-    for (const [key, raw] of entries)
-      if (raw === XSI && key.startsWith('@xmlns:')) nilNames.add(`@${key.slice(7)}:nil`);
+    noteNilNames(entries, nilNames);
     for (const [key, raw] of entries) {
       if (nilNames.has(key)) {
-        if (/^\s*(?:true|1)\s*$/.test(raw)) return nil(node, name);
-      } else if (key !== '@xmlns' && !key.startsWith('@xmlns:')) {
+        if (isTrue(raw)) return nil(node, name);
+      } else if (!isDeclaration(key)) {
         fields ??= {};
         fields[resolve(key)] = attributeValue(raw);
       }
@@ -124,11 +131,65 @@ function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unkno
   return fields;
 }
 
-/** The value of a well-formed document's root element. */
-export function xmlValue(text: string): unknown {
-  for (const node of parser.parse(simplify(text)) as XmlNode[]) {
-    const name = nameOf(node);
-    if (name !== undefined) return elementValue(node, name, new Set(['@xsi:nil']));
+/** An element with its children in order and its namespaces, which a target's `xml` keywords need. */
+export class XmlElement {
+  readonly name: string;
+  readonly attributes: Map<string, string> = new Map();
+  /** The namespaces that it declares, by prefix. */
+  readonly namespaces: Map<string, string> | undefined;
+  readonly isNil: boolean = false;
+  readonly #node: XmlNode;
+  readonly #key: string;
+  readonly #nilNames: Set<string>;
+  #children: XmlElement[] | undefined;
+
+  constructor(node: XmlNode, nilNames: Set<string>) {
+    this.#node = node;
+    this.#key = nameOf(node) as string;
+    this.#nilNames = nilNames;
+    this.name = resolve(this.#key.slice(PREFIX.length));
+    const entries = Object.entries(node[':@'] ?? {});
+    noteNilNames(entries, nilNames);
+    for (const [key, raw] of entries) {
+      if (nilNames.has(key)) this.isNil ||= isTrue(raw);
+      else if (isDeclaration(key)) {
+        this.namespaces ??= new Map();
+        this.namespaces.set(resolve(key.slice('@xmlns:'.length)), attributeValue(raw));
+      } else this.attributes.set(resolve(key.slice(1)), attributeValue(raw));
+    }
   }
-  return undefined;
+
+  get #content(): XmlNode[] {
+    return this.#node[this.#key] as XmlNode[];
+  }
+
+  get children(): XmlElement[] {
+    this.#children ??= this.#content.filter(nameOf).map((child) => new XmlElement(child, this.#nilNames));
+    return this.#children;
+  }
+
+  get text(): string {
+    return resolve(this.#content.map((child) => child['#text'] ?? '').join(''));
+  }
+
+  hasSplitText(): boolean {
+    return isSplit(this.#content);
+  }
+
+  takeKey(): string {
+    const key = takeKey(this.#node, this.#key);
+    if (key !== this.name) this.attributes.delete('key');
+    return key;
+  }
+
+  /** Its value where no keyword applies. */
+  value(): unknown {
+    return elementValue(this.#node, this.#key, this.#nilNames);
+  }
+}
+
+/** The root element of a well-formed document. */
+export function rootElement(text: string): XmlElement {
+  const nodes = parser.parse(simplify(text)) as XmlNode[];
+  return new XmlElement(nodes.find(nameOf) as XmlNode, new Set(['@xsi:nil']));
 }

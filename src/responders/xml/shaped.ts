@@ -1,0 +1,118 @@
+import { isXmlName, XML_NAMESPACE, XSI } from '../../content-type/xml-names.js';
+import { type Fields, isRecord } from '../../contract/data.js';
+import type { Shape } from '../../contract/shape.js';
+import { alternatives } from '../../shape/shape.js';
+import { hasKeyAttribute, hasOwnText, membersAt, type Tag } from '../../shape/xml-layout.js';
+import { attributeText, elementText, isNil, type Tags, tagsFor, XmlWriter } from './writer.js';
+
+/** The namespaces that are declared around an element, by prefix. */
+export type Scope = ReadonlyMap<string, string>;
+
+export const OUTERMOST: Scope = new Map([['xml', XML_NAMESPACE]]);
+
+const qualified = (prefix: string | undefined, name: string): string => (prefix ? `${prefix}:${name}` : name);
+
+/** How well a value suits an alternative: by its literal fields first, and then by the fields that it has. */
+function fit(value: unknown, shape: Shape): number {
+  if (shape.values) return shape.values.includes(value) ? 3 : 0;
+  if (shape.kind === 'any' || (shape.kind === 'date' && typeof value === 'string')) return 1;
+  if (shape.kind !== (Array.isArray(value) ? 'list' : typeof value)) return 0;
+  if (!isRecord(value)) return 2;
+  let score = Object.keys(value).every((key) => shape.member || shape.fields?.has(key)) ? 4 : 2;
+  for (const [key, field] of shape.fields ?? []) {
+    const options = alternatives(field.shape);
+    if (value[key] === undefined) score -= field.required ? 1 : 0;
+    else if (value[key] === null) continue;
+    else if (options.every(({ values }) => values)) {
+      if (!options.some(({ values }) => values?.includes(value[key]))) return 0;
+      score += 10;
+    }
+  }
+  return Math.max(score, 1);
+}
+
+/** The tag for a value, where the alternatives of a union have different names. The first wins a tie. */
+export function tagFor(value: unknown, tags: readonly Tag[]): Tag {
+  if (tags.length === 1) return tags[0] as Tag;
+  const scores = tags.map(({ shapes }) => Math.max(...shapes.map((shape) => fit(value, shape))));
+  return tags[scores.indexOf(Math.max(...scores))] as Tag;
+}
+
+/** An element's tags, with its attributes and the namespaces that it has to declare, and the scope inside it. */
+export function opening(tag: Tag, name: string, value: unknown, outer: Scope): Tags & { scope: Scope } {
+  let scope = outer;
+  let { start, close } = tagsFor(name);
+  if (tag.prefix) [start, close] = [`<${tag.prefix}:${name}`, `</${tag.prefix}:${name}>`];
+  const declare = ({ prefix = '', namespace, declaresNamespace }: Tag): void => {
+    if (!declaresNamespace || scope.get(prefix) === namespace) return;
+    scope = new Map(scope).set(prefix, namespace);
+    start += ` ${prefix ? `xmlns:${prefix}` : 'xmlns'}="${attributeText(namespace)}"`;
+  };
+  declare(tag);
+  for (const [key, { form, tags }] of isRecord(value) ? tag.fields : []) {
+    const field = form === 'attribute' && Object.hasOwn(value as Fields, key) ? (value as Fields)[key] : undefined;
+    if (isNil(field)) continue;
+    const [attribute] = tags as [Tag];
+    if (typeof field === 'object') throw new TypeError(`The XML attribute ${key} cannot hold an object or a list.`);
+    if (attribute.name === 'key' && !attribute.prefix && !isXmlName(name)) throw clash(name);
+    declare(attribute);
+    start += ` ${qualified(attribute.prefix, attribute.name)}="${attributeText(String(field))}"`;
+  }
+  return { start, open: `${start}>`, close, scope };
+}
+
+function clash(key: string): TypeError {
+  return new TypeError(
+    `The key ${JSON.stringify(key)} would have the XML name of a declared field. Rename that field.`,
+  );
+}
+
+/** Whether an undeclared key would be read back as one of the declared fields. */
+function isTaken(key: string, { fields, others }: Tag): boolean {
+  const takes = (tag: Tag): boolean =>
+    isXmlName(key)
+      ? tag.name === key && tag.namespace === others?.namespace
+      : tag.name === 'entry' && hasKeyAttribute(tag);
+  return [...fields.values()].some(({ form, tags }) => form !== 'attribute' && tags.some(takes));
+}
+
+class ShapedWriter extends XmlWriter {
+  shaped(tag: Tag, tags: Tags & { scope: Scope }, value: unknown, margin: string): string {
+    const isDeclared = Array.isArray(value) ? tag.members.length > 0 : isRecord(value);
+    if (tag.isPlain || !isDeclared) return this.element(tags, value, margin);
+    const inner = this.inside(margin);
+    const child = (options: readonly Tag[], member: unknown, name?: string): string => {
+      const chosen = tagFor(member, options);
+      return inner + this.shaped(chosen, opening(chosen, name ?? chosen.name, member, tags.scope), member, inner);
+    };
+    let content = '';
+    if (Array.isArray(value)) {
+      for (const [index, member] of value.entries()) content += child(membersAt(tag, index), member);
+      return tags.open + (content && content + margin) + tags.close;
+    }
+    for (const [key, field] of Object.entries(value as Fields)) {
+      const place = tag.fields.get(key);
+      if (field === undefined || place?.form === 'attribute') continue;
+      if (!place) {
+        if (isTaken(key, tag)) throw clash(key);
+        content += tag.others ? child([tag.others], field, key) : inner + this.element(tagsFor(key), field, inner);
+      } else if (key === '#text' && hasOwnText(tag) && isText(field) && (field !== '' || place.required)) {
+        content += elementText(String(field));
+        margin = '';
+      } else if (place.form === 'repeated' && Array.isArray(field)) {
+        for (const member of field) content += child(place.tags, member);
+      } else content += child(place.tags, field);
+    }
+    return tags.open + (content && content + margin) + tags.close;
+  }
+}
+
+const isText = (value: unknown): boolean => !isNil(value) && typeof value !== 'object';
+
+/** One element that stands by itself, laid out by a schema's keywords. */
+export function writeShaped(tag: Tag, name: string, value: unknown, outer: Scope, indent = 0): string {
+  const writer = new ShapedWriter(indent);
+  const tags = opening(tag, name, value, outer);
+  const element = writer.shaped(tag, tags, value, indent ? '\n' : '');
+  return tags.scope.get('xsi') === XSI ? element : writer.declaringNil(tags, element);
+}
