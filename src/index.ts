@@ -4,11 +4,13 @@ export type { Binder } from './contract/binder.js';
 export type { Context, State } from './contract/context.js';
 export type { Decoder } from './contract/decoder.js';
 export type { ControllerOptions } from './contract/options.js';
+export type { Patch } from './contract/patch.js';
 export type { Renderer } from './contract/renderer.js';
 export { decline, type Responder } from './contract/responder.js';
 export { pass, redirect } from './contract/results.js';
 export { ErrResponse } from './errors/err-response.js';
 export { logToStdout } from './errors/log.js';
+export { patch } from './patch/patch.js';
 export { html } from './responders/html/template.js';
 export { Controller } from './route/controller.js';
 export {

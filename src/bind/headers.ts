@@ -4,7 +4,8 @@ import type { Field } from '../contract/shape.js';
 import type { Target } from '../contract/target.js';
 import { isHeaderName } from '../render/headers.js';
 import { alternatives, canBe } from '../shape/shape.js';
-import { bindDecoded, type Plan, planFor } from './target.js';
+import { type Plan, planFor, refuseWrapper } from './plan.js';
+import { bindDecoded } from './target.js';
 
 /** A target for headers or cookies. It is given only the names that it declares, so no other is ever an error. */
 export interface NamedPlan {
@@ -16,6 +17,7 @@ const loadCookie = lazy(() => import('cookie'));
 
 export function namedPlanFor(target: Target, optionName: string): NamedPlan {
   const plan = planFor(target);
+  refuseWrapper(plan, optionName);
   if (!plan.schema && plan.instance) {
     throw new TypeError(`${optionName} is an object, which all requests would share. Write a schema or a class.`);
   }

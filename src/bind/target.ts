@@ -1,15 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from '../contract/context.js';
-import { isObject, isPlainObject, perObject } from '../contract/data.js';
 import type { Decoded } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
-import type { Shape } from '../contract/shape.js';
-import type { Target } from '../contract/target.js';
 import { ErrResponse } from '../errors/err-response.js';
-import { warnOnce } from '../mistakes/warn.js';
-import { type ClassShape, shapeOfDeclared, shapeOfValue } from '../shape/class-shape.js';
-import { isSchema, shapeOfSchema } from '../shape/schema-shape.js';
-import { warnOfUnfitClass } from '../shape/unfit-class.js';
+import type { ClassShape } from '../shape/class-shape.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
 import { fill, type Undo } from './class-fill.js';
@@ -17,46 +11,9 @@ import { type GapRules, TextConverter } from './convert-text.js';
 import { convertTyped } from './convert-typed.js';
 import { checkParsed } from './foreign-values.js';
 import { Issues } from './issues.js';
-import { refuseMistakenInstance } from './mistaken-targets.js';
+import type { Plan } from './plan.js';
 
-/** What is worked out about a target before any data is seen. */
-export type Plan =
-  | { readonly schema: StandardSchemaV1; readonly shape: Shape | undefined }
-  | { readonly schema?: undefined; readonly shape: ClassShape; readonly instance?: object };
-
-const planForDeclared = perObject(
-  (target: Target): Plan =>
-    isSchema(target)
-      ? { schema: target, shape: shapeOfSchema(target) }
-      : { shape: shapeOfDeclared(target, 'A target') },
-);
-
-export function planFor(target: Target): Plan {
-  if (isSchema(target) || typeof target === 'function' || Array.isArray(target)) return planForDeclared(target);
-  if (isObject(target)) return planForInstance(target);
-  throw new TypeError(`A target is a Standard Schema, a class or an instance, not ${String(target)}.`);
-}
-
-function planForInstance(instance: object): Plan {
-  refuseMistakenInstance(instance);
-  const shape = shapeOfValue(instance);
-  if (!isPlainObject(instance)) warnOfUnfitClass(instance, shape);
-  return { shape, instance };
-}
-
-/** The plan for a target that a route keeps for all its requests, under an option such as `body`. */
-export function routePlanFor(target: Target, optionName: string): Plan {
-  const plan = planFor(target);
-  if (!plan.schema && plan.instance) {
-    const instead = isPlainObject(target) ? 'a schema or a class' : `the class ${target.constructor.name} itself`;
-    warnOnce(
-      target,
-      'RENDERBIND_SHARED_TARGET',
-      `A handler's ${optionName} is an object, which is filled in place and shared by all requests, so one client gets another's fields. Write ${instead} there.`,
-    );
-  }
-  return plan;
-}
+export { type Plan, planFor, routePlanFor } from './plan.js';
 
 function missing(subject: string): ErrResponse {
   return new ErrResponse(400, `The ${subject} is empty or missing, and this route needs one.`);
@@ -89,6 +46,10 @@ export function bindDecoded(
     issues.add(`Expected ${kind}, received text that looks like JSON. Send it as application/json, encoded once`);
     issues.throwIfAny(subject);
   }
+  if (plan.wrapper) {
+    if (value === undefined) throw missing(subject);
+    return plan.wrapper.bind(value, dialect, plan, subject, ctx);
+  }
   const data =
     dialect && plan.shape
       ? new TextConverter(dialect, issues, gapRules(plan, subject, ctx)).convert(value, plan.shape)
@@ -109,7 +70,7 @@ export function bindDecoded(
   const build = (valid: unknown): MaybePromise<unknown> => {
     checkTypes(valid, shape, refuseUnknown, issues);
     issues.throwIfAny(subject);
-    return instance ? patch(instance, valid, shape, ctx) : withBinders(fill(valid, shape, undefined), ctx);
+    return instance ? fillInPlace(instance, valid, shape, ctx) : withBinders(fill(valid, shape, undefined), ctx);
   };
   if (!hasSchema(shape)) return build(data);
   // A schema may strip unknown fields, so they are looked for before it runs.
@@ -122,7 +83,7 @@ function withBinders(value: unknown, ctx: Context): MaybePromise<unknown> {
 }
 
 /** Hooks validate too, so one that throws takes back what the request filled in. */
-async function patch(instance: object, data: unknown, shape: ClassShape, ctx: Context): Promise<unknown> {
+async function fillInPlace(instance: object, data: unknown, shape: ClassShape, ctx: Context): Promise<unknown> {
   const undo: Undo[] = [];
   try {
     const filled = fill(data, shape, instance, undo);

@@ -1,0 +1,93 @@
+import { isDeepStrictEqual } from 'node:util';
+import { runBinders } from '../bind/binder-walk.js';
+import { type GapRules, TextConverter } from '../bind/convert-text.js';
+import { convertTyped } from '../bind/convert-typed.js';
+import { Issues } from '../bind/issues.js';
+import type { Plan } from '../bind/plan.js';
+import type { Context } from '../contract/context.js';
+import { type Fields, isRecord } from '../contract/data.js';
+import type { Dialect } from '../contract/decoder.js';
+import { isPromise } from '../contract/maybe-promise.js';
+import type { Shape } from '../contract/shape.js';
+import { refuse, unfitStored } from './blame.js';
+import { check, type Outcome } from './check.js';
+import { layOver, requireCopyable } from './lay-over.js';
+import { type Merged, merge, narrow } from './merge.js';
+import { StoredReader, valueAt } from './stored.js';
+
+/** A patch as it was decoded. */
+export interface Sent {
+  readonly fields: Fields;
+  readonly dialect: Dialect | undefined;
+  /** What was bound, such as "body". */
+  readonly subject: string;
+}
+
+/** A patch names only what it changes, whichever method sends it. */
+const GAPS: GapRules = { fillsInPlace: true, unticks: false, emptiesLists: true };
+
+function requireStored(stored: unknown, plan: Plan): asserts stored is object {
+  if (isPromise(stored)) throw new TypeError('applyTo was given a promise. Await the stored object first.');
+  if (stored === undefined || stored === null) {
+    throw new TypeError(`applyTo was given ${stored}. If nothing is stored, throw new ErrResponse(404) first.`);
+  }
+  if (!isRecord(stored)) {
+    throw new TypeError(
+      `applyTo was given a ${Array.isArray(stored) ? 'list' : typeof stored}. Give it the one stored object.`,
+    );
+  }
+  requireCopyable(stored, plan.schema ? undefined : plan.shape.create?.(), []);
+}
+
+function convert({ fields, dialect, subject }: Sent, declared: Shape, stored: object): Fields {
+  const issues = new Issues();
+  const shape = narrow(declared, stored, fields, dialect !== undefined);
+  const converted = dialect
+    ? new TextConverter(dialect, issues, GAPS).convert(fields, shape)
+    : convertTyped(fields, shape, issues);
+  issues.throwIfAny(subject);
+  return (converted ?? {}) as Fields;
+}
+
+/** Validates what the patch would leave, runs its hooks, and gives a copy of `stored` with what was sent. */
+export async function applyPatch(sent: Sent, plan: Plan, stored: unknown, ctx: Context): Promise<object> {
+  requireStored(stored, plan);
+  const shape = plan.shape as Shape;
+  const patch = convert(sent, shape, stored);
+  const reader = new StoredReader();
+  const validate = (input: Fields): Promise<Outcome> => check(plan, input, ctx.options.unknownFields === 'refuse');
+
+  const merged = (keepsUndeclared: boolean): Merged => merge(shape, stored, patch, reader, keepsUndeclared);
+
+  async function accept(
+    keepsUndeclared: boolean,
+    { input, changes }: Merged = merged(keepsUndeclared),
+  ): Promise<unknown> {
+    const { faults, output } = await validate(input);
+    if (faults.length === 0) return output;
+    if (reader.tryOtherDates(faults.filter(({ custom }) => !custom).map(({ path }) => path)))
+      return accept(keepsUndeclared);
+    return refuse(faults, changes, merge(shape, stored, {}, reader, false).input, validate, sent.subject);
+  }
+
+  // Undeclared fields are shown to the target so that it can refuse them. Its output would keep them if it is ArkType's.
+  const whole = merged(true);
+  const declared = merged(false);
+  const hasUndeclared = !isDeepStrictEqual(whole.input, declared.input);
+  if (hasUndeclared) await accept(true, whole);
+  const output = await accept(false, hasUndeclared ? merged(false) : declared);
+
+  for (const [id, { path, value }] of reader.guesses) {
+    if (isDeepStrictEqual(path.reduce(valueAt, output), value)) continue;
+    const fault = { path, message: 'Expected text' };
+    // If the stored object alone needs no such guess, the patch has moved it to an alternative that it does not fit.
+    const unpatched = new StoredReader();
+    unpatched.read(stored, shape, []);
+    const issues = new Issues();
+    if (!unpatched.guesses.has(id)) issues.addFromSchema([fault]);
+    issues.throwIfAny(sent.subject);
+    throw unfitStored([fault]);
+  }
+  await runBinders(output, ctx);
+  return layOver(stored, declared.changes, output, !plan.schema);
+}

@@ -1,0 +1,61 @@
+import { Issues } from '../bind/issues.js';
+import type { Fields } from '../contract/data.js';
+import type { Fault, Outcome } from './check.js';
+import type { Changes } from './merge.js';
+import { hasFields, isWithin, type Path, valueAt } from './stored.js';
+
+/** How ArkType and valibot end a message with the value, which a client may not be meant to read if it is stored. */
+const QUOTED_VALUE = / \(was .*$|(?: but r|: R)eceived .*$/s;
+
+/** Whether a path leads to a value that was sent, to an object that has some inside, or to what is only stored. */
+function originOf([key, ...rest]: Path, changes: Changes): 'sent' | 'merged' | 'stored' {
+  if (key === undefined) return 'merged';
+  const change = changes.get(key);
+  if (change === undefined) return 'stored';
+  return change instanceof Map ? originOf(rest, change) : 'sent';
+}
+
+/** The value with no other field than the one on the path. */
+function only(value: unknown, [key, ...rest]: Path): unknown {
+  return key === undefined || !hasFields(value) ? value : { [key]: only(valueAt(value, key), rest) };
+}
+
+const hasFaultAt = (path: Path, { faults }: Outcome): boolean =>
+  faults.some((fault) => fault.path.length === path.length && isWithin(fault.path, path));
+
+export function unfitStored(faults: readonly Pick<Fault, 'path' | 'message'>[]): TypeError {
+  const list = faults.slice(0, 5).map(({ path, message }) => `${path.join('.') || 'the object'}: ${message}`);
+  return new TypeError(
+    `What was given to applyTo does not fit the schema of patch(), in a part that was not sent (${list.join('; ')}). Correct the stored value, or let the schema take it.`,
+  );
+}
+
+/** Throws the 422 if the patch has caused any of the faults, and else the 500 for what is stored. */
+export async function refuse(
+  faults: readonly Fault[],
+  changes: Changes,
+  unpatched: Fields,
+  validate: (input: Fields) => Promise<Outcome>,
+  subject: string,
+): Promise<never> {
+  let before: Outcome | undefined;
+  async function isStoredFault({ path, custom }: Fault): Promise<boolean> {
+    const origin = originOf(path, changes);
+    if (origin === 'sent' || (origin === 'merged' && custom)) return false;
+    before ??= await validate(unpatched);
+    if (!hasFaultAt(path, before)) return false;
+    // A rule across fields may name any field, but only a field's own rule fails without the others.
+    return !custom || hasFaultAt(path, await validate(only(unpatched, path) as Fields));
+  }
+
+  const issues = new Issues();
+  for (const fault of faults) {
+    if (issues.full || (await isStoredFault(fault))) continue;
+    const isSent = originOf(fault.path, changes) === 'sent';
+    issues.addFromSchema([
+      { path: fault.path, message: isSent ? fault.message : fault.message.replace(QUOTED_VALUE, '') },
+    ]);
+  }
+  issues.throwIfAny(subject);
+  throw unfitStored(faults);
+}

@@ -1,0 +1,43 @@
+import { choose } from '../bind/union.js';
+import { type Fields, isPlainObject, perObject } from '../contract/data.js';
+import type { Field, Shape } from '../contract/shape.js';
+import type { ClassField } from '../shape/class-shape.js';
+import { ANY, alternatives, memberAt, NULL } from '../shape/shape.js';
+
+/** What a value of any type is, once an object is sent for it. */
+const FREE_FORM: Shape = { kind: 'object', member: ANY };
+
+/** The alternatives that an object could be. */
+export function objectsIn(shape: Shape): Shape[] {
+  const options = alternatives(shape);
+  return options.some(({ kind }) => kind === 'any') ? [FREE_FORM] : options.filter(({ kind }) => kind === 'object');
+}
+
+/** The fields that a client may set. Where a class has a schema, that says which. */
+export const fieldsOf: (object: Shape) => ReadonlyMap<string, Field> = perObject((object: Shape) => {
+  const fields = [...(object.fields ?? [])];
+  const validated = fields.filter(([, field]) => (field as ClassField).validated);
+  return new Map(validated.length > 0 ? validated : fields);
+});
+
+/** What an object declares under a key. A loose object only tolerates other keys, as a stored id, and declares none. */
+export function declaredAt(object: Shape, key: string): Shape | undefined {
+  const { fields, member } = object;
+  if (!fields?.size) return member ?? ANY;
+  const field = fieldsOf(object).get(key) as ClassField | undefined;
+  if (!field) return member?.kind === 'any' ? undefined : member;
+  return field.nullable && field.shape.kind === 'any' ? { kind: 'union', options: [ANY, NULL] } : field.shape;
+}
+
+/** A value that replaces the stored one, without the fields that are not declared. */
+export function withoutUndeclared(value: unknown, declared: Shape): unknown {
+  if (!Array.isArray(value) && !isPlainObject(value)) return value;
+  const shape: Shape = choose(value, declared, false) ?? ANY;
+  if (Array.isArray(value)) return value.map((member, index) => withoutUndeclared(member, memberAt(shape, index)));
+  if (shape.rearranged) return value;
+  const entries = Object.entries(value as Fields).flatMap(([key, child]) => {
+    const inner = declaredAt(shape, key);
+    return inner ? [[key, withoutUndeclared(child, inner)]] : [];
+  });
+  return Object.fromEntries(entries);
+}

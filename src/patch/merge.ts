@@ -1,0 +1,69 @@
+import { type Fields, isPlainObject } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
+import { safeKey } from '../errors/refusals.js';
+import { fieldName } from '../shape/field-names.js';
+import { isNullable, NULL } from '../shape/shape.js';
+import { declaredAt, fieldsOf, withoutUndeclared } from './declared.js';
+import { branchFor, hasFields, type Path, type StoredReader, valueAt } from './stored.js';
+
+/** What a patch does to each field that it names: it sets it, removes it, or changes fields inside it. */
+export type Changes = Map<string, 'set' | 'remove' | Changes>;
+
+export interface Merged {
+  /** What the target is to validate. */
+  readonly input: Fields;
+  readonly changes: Changes;
+}
+
+/** The shape with each union decided that the patch goes through, so that conversion heeds the stored tags. */
+export function narrow(declared: Shape, stored: unknown, sent: unknown, text: boolean): Shape {
+  if (!isPlainObject(sent) || !hasFields(stored) || declared.kind === 'any') return declared;
+  const object = branchFor(declared, stored, sent, text);
+  if (!object?.fields) return declared;
+  const fields = new Map(object.fields);
+  for (const [key, child] of Object.entries(sent)) {
+    const name = (text && fieldName(object, key, true)) || key;
+    const shape = object.fields.get(name)?.shape ?? object.member;
+    if (!shape || !isPlainObject(child)) continue;
+    const required = object.fields.get(name)?.required ?? true;
+    fields.set(name, { required, shape: narrow(shape, valueAt(stored, name), child, text) });
+  }
+  const narrowed = { ...object, fields };
+  return isNullable(declared) ? { kind: 'union', options: [narrowed, NULL] } : narrowed;
+}
+
+/** Merges as RFC 7396 does, within what is declared. Undeclared fields that were sent are left in only to be refused. */
+export function merge(
+  root: Shape,
+  original: unknown,
+  patch: Fields,
+  reader: StoredReader,
+  keepsUndeclared: boolean,
+): Merged {
+  function mergeObject(declared: Shape, stored: unknown, sent: Fields, path: Path): Merged | undefined {
+    const object = branchFor(declared, stored, sent);
+    if (!object) return undefined;
+    const former = stored ? (branchFor(declared, stored) ?? object) : object;
+    const input = reader.fields(stored, object, path, sent);
+    const changes: Changes = new Map();
+    for (const [key, value] of Object.entries(sent)) {
+      const shape = declaredAt(object, safeKey(key));
+      if (!shape) {
+        // A patch that moves to another alternative may clear away the fields of the one that it leaves.
+        if (value === null && fieldsOf(former).has(key)) changes.set(key, 'remove');
+        else if (keepsUndeclared) input.set(key, value);
+      } else if (value === null && !isNullable(shape)) {
+        if (object.member || object.fields?.has(key)) changes.set(key, 'remove');
+        else input.set(key, valueAt(stored, key));
+      } else {
+        const held = valueAt(stored, key);
+        const into = hasFields(held) ? held : undefined;
+        const inner = isPlainObject(value) ? mergeObject(shape, into, value, [...path, key]) : undefined;
+        input.set(key, inner?.input ?? (keepsUndeclared ? value : withoutUndeclared(value, shape)));
+        changes.set(key, inner && into ? inner.changes : 'set');
+      }
+    }
+    return { input: Object.fromEntries(input), changes };
+  }
+  return mergeObject(root, original, patch, []) as Merged;
+}
