@@ -13,7 +13,10 @@ export const decline: unique symbol = Symbol('decline');
 export type Encoded = string | Uint8Array | AsyncIterable<string | Uint8Array>;
 
 export interface ResponderContext extends Context {
-  /** The payload as it was before its hooks ran, and what they put in its place, last first. An error has none. */
+  /**
+   * The payload as it was before its hooks ran, and what they put in its place, last first. An error has none. Under
+   * `returns` each is a stand-in of the same class, which holds only the declared fields.
+   */
   readonly subjects?: readonly object[] | undefined;
   /** What the route's `returns` declares. The value has been cut to it. An error has none. */
   readonly shape?: Shape | undefined;

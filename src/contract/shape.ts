@@ -19,7 +19,10 @@ export interface Shape {
   tuple?: readonly Shape[];
   /** The members of a list, or the values under an object's undeclared keys. */
   member?: Shape;
+  /** Where `returns` allows only some undeclared keys: the first entry whose key fits stands in place of `member`. */
+  keyed?: readonly { readonly key: Shape; readonly shape: Shape }[];
   fields?: ReadonlyMap<string, Field>;
+  /** The branches of a union. With none, no value is allowed. */
   options?: readonly Shape[];
   /** How XML holds it, by OpenAPI's keywords. */
   xml?: { name?: string; attribute?: boolean; wrapped?: boolean; namespace?: string; prefix?: string };

@@ -7,6 +7,7 @@ import { isPromise } from '../contract/maybe-promise.js';
 import { EarlyAnswer, pass } from '../contract/results.js';
 import type { Target } from '../contract/target.js';
 import { callable, checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import { type Returns, returnsFor } from '../payload/returns/returns.js';
 import { requireAcceptable } from '../render/negotiate.js';
 import { beforeRule } from '../setup/before-rule.js';
 import { type Overlay, overlayRule } from '../setup/overlay.js';
@@ -18,7 +19,7 @@ import { defaultController } from './default-controller.js';
 import type { HandlerFactory } from './handler-types.js';
 import { replyFor } from './reply.js';
 import { RequestContext } from './request-context.js';
-import { fail, send } from './send.js';
+import { fail, returnsInForce, send } from './send.js';
 
 /** Answers a request, or passes it on. It gives what the transport gave, for the framework. */
 export type Pipeline = (transport: Transport) => Promise<unknown>;
@@ -29,6 +30,7 @@ interface CheckedOptions {
   params: Plan;
   headers: NamedPlan;
   cookies: NamedPlan;
+  returns: Returns;
   status: number;
   controller: Controller;
   options: Overlay;
@@ -47,6 +49,7 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
   params: target,
   headers: named,
   cookies: named,
+  returns: returnsFor,
   status: wholeNumber(200, 599),
   controller: controllerRule,
   options: overlayRule,
@@ -92,6 +95,7 @@ function pipeline(options: unknown, given: unknown): Pipeline {
           value = bindBody(ctx, body);
           ctx.body = isPromise(value) ? await value : value;
         }
+        if (route.returns) returnsInForce.set(exchange, route.returns);
         value = fn(ctx);
         if (isPromise(value)) value = await value;
       } catch (thrown) {
@@ -108,12 +112,14 @@ function pipeline(options: unknown, given: unknown): Pipeline {
         return send(ctx, isPromise(reply) ? await reply : reply);
       }
     } catch (error) {
+      if (route.returns) returnsInForce.delete(exchange);
       return fail(ctx, error);
     }
     // Outside the try: what the next route throws is not this one's error.
     exchange.controller = earlierController;
     exchange.status = earlierStatus;
     exchange.version = undefined;
+    if (route.returns) returnsInForce.delete(exchange);
     return transport.pass();
   };
 }

@@ -7,6 +7,7 @@ import { ErrResponse } from '../errors/err-response.js';
 import { RendererWalk } from '../payload/renderer-walk.js';
 import { bodyReply, emptyReply } from '../render/body-reply.js';
 import type { RenderContext } from '../render/context.js';
+import { cutPayload } from '../render/declared.js';
 import { encode } from '../render/encode.js';
 import { errorReply } from '../render/error-reply.js';
 import { blobReply, rawHeaders, responseReply } from '../render/raw-reply.js';
@@ -30,6 +31,10 @@ function specialReply(value: object, ctx: RenderContext): MaybePromise<Reply> | 
   return isResponse(value) ? responseReply(value, ctx) : undefined;
 }
 
+function write(data: unknown, ctx: RenderContext): MaybePromise<Reply> {
+  return ctx.returns ? andThen(cutPayload(ctx.returns, data, ctx), (cut) => encode(cut, ctx)) : encode(data, ctx);
+}
+
 function dispatch(
   value: unknown,
   ctx: RenderContext,
@@ -41,7 +46,7 @@ function dispatch(
   if (typeof value === 'function' || typeof value === 'symbol') throw new TypeError(`A ${typeof value} is no payload.`);
   if (!isObject(value)) {
     ctx.subjects = earlier;
-    return encode(value, ctx);
+    return write(value, ctx);
   }
   if (value.constructor !== Object && !Array.isArray(value)) {
     const special = specialReply(value, ctx);
@@ -67,7 +72,7 @@ function negotiate(
 ): MaybePromise<Reply> {
   ctx.subjects = subjects;
   const data = walk.walk(value);
-  return data instanceof Promise ? data.then((settled) => encode(settled, ctx)) : encode(data, ctx);
+  return data instanceof Promise ? data.then((settled) => write(settled, ctx)) : write(data, ctx);
 }
 
 /** Turns what a handler returned into a reply. Nothing has been sent when it throws. */

@@ -5,6 +5,8 @@ import type { Plan } from '../bind/target.js';
 import { planFor } from '../bind/target.js';
 import type { Context, Controller, State } from '../contract/context.js';
 import type { Options } from '../contract/options.js';
+import type { Shape } from '../contract/shape.js';
+import type { Returns } from '../payload/returns/returns.js';
 import type { RenderContext } from '../render/context.js';
 import { setResponseHeader } from '../render/headers.js';
 import { checkVersion, setVersion } from '../render/versions.js';
@@ -15,6 +17,7 @@ import type { Transport } from '../transport/transport.js';
 /** What a route declares, as far as binding and rendering need it. */
 export interface Route {
   readonly body?: Plan | undefined;
+  readonly returns?: Returns | undefined;
   readonly produces?: readonly string[] | undefined;
 }
 
@@ -28,7 +31,9 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
   readonly setup: Setup;
   readonly options: Options;
   readonly route: Route;
+  returns: Returns | undefined;
   subjects: readonly object[] | undefined;
+  shape: Shape | undefined;
   body: unknown;
   headers: unknown;
   cookies: unknown;
@@ -47,6 +52,7 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
     this.setup = setupOf(controller);
     this.options = this.setup.options;
     this.route = route;
+    this.returns = route.returns;
   }
 
   get req(): Req {

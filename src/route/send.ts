@@ -5,9 +5,11 @@ import { EarlyAnswer, Prepared } from '../contract/results.js';
 import { isErrorStatus } from '../errors/err-response.js';
 import { report } from '../errors/report.js';
 import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import type { Returns } from '../payload/returns/returns.js';
 import type { RenderContext } from '../render/context.js';
 import { errorReply } from '../render/error-reply.js';
 import { tagged } from '../render/versions.js';
+import type { Exchange } from '../transport/exchange.js';
 import { warnOfIdleGuard } from './before.js';
 import { replyFor } from './reply.js';
 
@@ -15,6 +17,9 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   status: wholeNumber(200, 599),
   headers: rule('an object', isRecord),
 };
+
+/** The `returns` of the route whose function is running, for the `render` helpers that it calls. */
+export const returnsInForce: WeakMap<Exchange, Returns> = new WeakMap();
 
 /** Hands a reply to the transport, unless the application has answered by itself. */
 export function send(ctx: RenderContext, given: Reply): unknown {
@@ -53,6 +58,7 @@ export function fail(ctx: RenderContext, error: unknown): unknown {
 /** What the `render` helpers do. With `errors.forward`, a failure is the caller's to catch. */
 export async function renderNow(ctx: RenderContext, value: unknown, options: RenderOptions = {}): Promise<unknown> {
   if (!(value instanceof Error)) warnOfIdleGuard(ctx);
+  ctx.returns ??= returnsInForce.get(ctx.exchange);
   try {
     const { status, headers = {} } = checkOptions<RenderOptions>(options, RULES);
     if (status !== undefined) ctx.status(status);

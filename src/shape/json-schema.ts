@@ -1,6 +1,10 @@
-import { type Fields, isRecord } from '../contract/data.js';
+import { type Fields, isObject, isRecord } from '../contract/data.js';
 import type { Field, Shape } from '../contract/shape.js';
-import { ANY } from './shape.js';
+import { settleIntersections } from './intersections.js';
+import { ANY, NEVER } from './shape.js';
+
+/** What a schema takes, or what it gives. */
+export type Side = 'input' | 'output';
 
 /** The keyword under which a schema library tells us of a type that JSON Schema has no word for. */
 export const MARK = 'x-renderbind';
@@ -10,6 +14,9 @@ export const FORGIVING = 'x-renderbind-forgiving';
 
 /** The keyword for an object whose input a function rearranges before it is validated. */
 export const REARRANGED = 'x-renderbind-rearranged';
+
+/** The keyword for the digits of the bigints that a literal allows. */
+export const BIGINTS = 'x-renderbind-bigints';
 
 const KINDS = new Map<unknown, Shape['kind']>([
   ['string', 'string'],
@@ -23,8 +30,19 @@ const KINDS = new Map<unknown, Shape['kind']>([
 
 const listed = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
-/** The shape that a JSON Schema describes. What it cannot tell is `any`, and is left unconverted. */
-export function shapeOfJsonSchema(root: Fields): Shape {
+/** Whether a node is one of JSON Schema's ways to allow nothing. */
+function allowsNothing(node: unknown): boolean {
+  if (!isRecord(node)) return node === false;
+  const choices = node.enum ?? node.anyOf ?? node.oneOf;
+  return (isRecord(node.not) && Object.keys(node.not).length === 0) || (Array.isArray(choices) && choices.length === 0);
+}
+
+/**
+ * The shape that a JSON Schema describes. On the input side, what it cannot tell is `any`, and is left unconverted.
+ * On the output side `any` lets everything out, so what it cannot tell throws.
+ */
+export function shapeOfJsonSchema(root: Fields, side: Side = 'input'): Shape {
+  const isOutput = side === 'output';
   const known = new Map<Fields, Shape>();
   const intersections: [Shape, Shape[]][] = [];
 
@@ -34,10 +52,12 @@ export function shapeOfJsonSchema(root: Fields): Shape {
       const key = step.replaceAll('~1', '/').replaceAll('~0', '~');
       node = isRecord(node) ? (node[key] ?? node[decodeURIComponent(key)]) : undefined;
     }
+    if (isOutput && node === undefined) throw new TypeError(`its reference ${reference} leads nowhere`);
     return node;
   }
 
   function read(node: unknown): Shape {
+    if (isOutput && allowsNothing(node)) return NEVER;
     if (!isRecord(node)) return ANY;
     let shape = known.get(node);
     if (!shape) {
@@ -51,20 +71,23 @@ export function shapeOfJsonSchema(root: Fields): Shape {
 
   function describe(node: Fields, self: Shape): Shape {
     if (node[FORGIVING]) return { kind: 'union', forgiving: true, options: [read({ ...node, [FORGIVING]: false })] };
+    if (node[BIGINTS]) return { kind: 'bigint', values: (node[BIGINTS] as string[]).map(BigInt) };
     if (node[MARK]) return { kind: node[MARK] as Shape['kind'] };
     if (typeof node.$ref === 'string') return { kind: 'union', options: [read(follow(node.$ref))] };
     const values = 'const' in node ? [node.const] : listed(node.enum);
+    if (isOutput && values.some(isObject)) throw new TypeError('it has an object as a literal');
     if (values.length > 0) return { kind: 'union', options: values.map(constant) };
     const options = listed(node.anyOf ?? node.oneOf);
     if (options.length > 0) return { kind: 'union', options: options.map(read) };
     if (Array.isArray(node.type)) return { kind: 'union', options: node.type.map((type) => typed(node, type)) };
-    const own = typed(node, node.type ?? (node.properties && 'object'));
+    const own = typed(node, node.type ?? (node.properties && 'object') ?? (isOutput ? impliedType(node) : undefined));
     if (Array.isArray(node.allOf)) intersections.push([self, [own, ...node.allOf.map(read)]]);
     return own;
   }
 
   function typed(node: Fields, type: unknown): Shape {
     const kind = KINDS.get(type) ?? 'any';
+    if (isOutput && kind === 'any' && type !== undefined) throw new TypeError(`it has the unknown type ${type}`);
     if (kind === 'list') return { kind, tuple: listed(node.prefixItems).map(read), member: read(node.items) };
     if (kind === 'object') return object(node);
     if (type === 'integer') return { kind, integer: true };
@@ -76,7 +99,7 @@ export function shapeOfJsonSchema(root: Fields): Shape {
 
   function object(node: Fields): Shape {
     const others = node.additionalProperties ?? Object.values(node.patternProperties ?? {})[0];
-    const member = isRecord(others) ? read(others) : undefined;
+    const member = isRecord(others) || (isOutput && others === true) ? read(others) : undefined;
     const required = listed(node.required) as string[];
     const fields = new Map<string, Field>();
     for (const [name, property] of Object.entries(node.properties ?? {})) {
@@ -84,12 +107,30 @@ export function shapeOfJsonSchema(root: Fields): Shape {
       fields.set(name, { shape: read(property), required: required.includes(name) && !hasDefault });
     }
     for (const name of required) if (!fields.has(name)) fields.set(name, { shape: member ?? ANY, required: true });
+    if (isOutput) return { kind: 'object', fields, member, ...keyed(node) };
     return { kind: 'object', fields, member, rearranged: Boolean(node[REARRANGED]) };
   }
 
+  function keyed({ patternProperties, propertyNames, additionalProperties }: Fields): Pick<Shape, 'keyed'> {
+    if (!patternProperties && !propertyNames) return {};
+    const patterns = Object.entries(patternProperties ?? {}).map(([pattern, value]) => ({
+      key: { kind: 'string' as const, pattern },
+      shape: read(value),
+    }));
+    const others = additionalProperties ? [{ key: read(propertyNames), shape: read(additionalProperties) }] : [];
+    return { keyed: [...patterns, ...others] };
+  }
+
   const shape = read(root);
-  for (const [self, parts] of intersections) Object.assign(self, parts.reduce(intersect));
+  if (isOutput) settleIntersections(intersections);
+  else for (const [self, parts] of intersections) Object.assign(self, parts.reduce(intersect));
   return shape;
+}
+
+function impliedType(node: Fields): string | undefined {
+  if (node.items || node.prefixItems) return 'array';
+  if ('additionalProperties' in node || node.patternProperties) return 'object';
+  return node.pattern ? 'string' : undefined;
 }
 
 function constant(value: unknown): Shape {

@@ -3,6 +3,7 @@ import type { Field, Shape } from '../contract/shape.js';
 
 export const ANY: { readonly kind: 'any' } = { kind: 'any' };
 export const NULL: { readonly kind: 'null' } = { kind: 'null' };
+export const NEVER: Shape = { kind: 'union', options: [] };
 
 function reachable(start: Shape, next: (shape: Shape) => Iterable<Shape | undefined>): Shape[] {
   const found = new Set([start]);
@@ -21,6 +22,11 @@ export const alternatives: (shape: Shape) => readonly Shape[] = perObject((shape
 
 export function isNullable(shape: Shape): boolean {
   return shape.kind === 'null' || (shape.kind === 'union' && leaves(shape).length > alternatives(shape).length);
+}
+
+/** Whether a shape allows no value at all, as `z.never()` and the place after a tuple's last member do. */
+export function isNever(shape: Shape): boolean {
+  return leaves(shape).length === 0;
 }
 
 export function canBe(shape: Shape, kind: Shape['kind']): boolean {

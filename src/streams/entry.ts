@@ -1,4 +1,4 @@
-import { frame } from './event.js';
+import { frame, StreamEvent } from './event.js';
 
 /** One place in a channel's history: an event, or a mark that only gives that place an id. */
 export interface Entry {
@@ -14,6 +14,11 @@ export interface Entry {
 
 /** Tells a subscriber that events were missed. It has no id: a mark follows with the place it goes on from. */
 export const RESET: Entry = { id: '', rank: -1n, previous: undefined, name: 'reset', json: 'null' };
+
+export const RESET_EVENT: StreamEvent = new StreamEvent(null, { name: RESET.name });
+
+/** Gives an entry as the subscribers of one `returns` get it. */
+export type CutEntry = (entry: Entry) => Entry;
 
 export function markAt({ id, rank }: Pick<Entry, 'id' | 'rank'>): Entry {
   return { id, rank, previous: undefined, name: undefined, json: undefined };
@@ -33,18 +38,23 @@ export function entryFrame({ id, name, json }: Entry, defaultName: string): stri
 export class Batch {
   readonly entries: Entry[] = [];
   size = 0;
-  readonly #frames = new Map<string, Buffer>();
+  readonly #frames = new Map<CutEntry | undefined, Map<string, Buffer>>();
 
   add(entry: Entry): void {
     this.entries.push(entry);
     this.size += sizeOf(entry);
   }
 
-  frames(defaultName: string): Buffer {
-    let bytes = this.#frames.get(defaultName);
+  frames(defaultName: string, cut?: CutEntry): Buffer {
+    let byName = this.#frames.get(cut);
+    if (!byName) {
+      byName = new Map();
+      this.#frames.set(cut, byName);
+    }
+    let bytes = byName.get(defaultName);
     if (!bytes) {
-      bytes = Buffer.from(this.entries.map((entry) => entryFrame(entry, defaultName)).join(''));
-      this.#frames.set(defaultName, bytes);
+      bytes = Buffer.from(this.entries.map((entry) => entryFrame(cut ? cut(entry) : entry, defaultName)).join(''));
+      byName.set(defaultName, bytes);
     }
     return bytes;
   }

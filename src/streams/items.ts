@@ -1,8 +1,10 @@
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import { RendererWalk } from '../payload/renderer-walk.js';
 import type { RenderContext } from '../render/context.js';
+import { cutTo, itemOf } from '../render/declared.js';
 import type { Outlet } from '../render/outlet.js';
 import type { Pull } from '../render/pull.js';
+import { RESET_EVENT } from './entry.js';
 import { type EventFields, StreamEvent } from './event.js';
 
 /** An item of a stream, after its Renderer hooks. */
@@ -16,7 +18,10 @@ export function renderItem(value: unknown, ctx: RenderContext): MaybePromise<Ite
   const payload = fields ? fields.data : value;
   if (payload instanceof Error) throw payload;
   if (payload instanceof Uint8Array) throw new TypeError('A stream of items went on with bytes.');
-  return andThen(new RendererWalk(ctx).walk(payload), (data) => ({ data, fields }));
+  const { returns } = ctx;
+  const walked = new RendererWalk(ctx).walk(payload);
+  const sent = returns && value !== RESET_EVENT ? andThen(walked, (data) => cutTo(itemOf(returns), data, ctx)) : walked;
+  return andThen(sent, (data) => ({ data, fields }));
 }
 
 /** Sends the items from `next` on, and pulls each only when the client has room for it. */

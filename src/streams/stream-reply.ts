@@ -5,6 +5,7 @@ import type { Reply } from '../contract/reply.js';
 import type { ItemWriter } from '../contract/responder.js';
 import { emptyReply, hasNoBody } from '../render/body-reply.js';
 import type { RenderContext } from '../render/context.js';
+import { itemOf } from '../render/declared.js';
 import { negotiatedHeaders } from '../render/encode.js';
 import { forcedType, notAcceptable, wantedTypes } from '../render/negotiate.js';
 import { Outlet } from '../render/outlet.js';
@@ -87,10 +88,12 @@ export async function streamReply(iterable: AsyncIterable<unknown>, ctx: RenderC
   const offer = offerFor(iterable, ctx);
   const [best] = streamTypes(offer, ctx);
   const isSubscription = iterable instanceof Subscription;
+  ctx.shape = ctx.returns?.shape;
   if (isSubscription) {
+    if (ctx.returns) itemOf(ctx.returns);
     await inTime(iterable.ready, FIRST_ITEM_MS, tooLate);
     if (best === SSE && !hasNoBody(ctx.exchange.status ?? 200)) {
-      return sseReply(ctx, (outlet) => iterable.sendEvents(outlet));
+      return sseReply(ctx, (outlet) => iterable.sendEvents(outlet, ctx.returns));
     }
   }
 
@@ -99,6 +102,7 @@ export async function streamReply(iterable: AsyncIterable<unknown>, ctx: RenderC
     ? undefined
     : await (best === SSE ? inTime(pull.first, FIRST_ITEM_MS, tooLate) : pull.first);
   if (step && isRaw(step, iterable, ctx)) return streamedBody(ctx.exchange.status ?? 200, rawHeaders(ctx), pull, ctx);
+  if (ctx.returns) itemOf(ctx.returns);
   const first = step && !step.done ? await renderItem(step.value, ctx) : undefined;
   const { status = 200 } = ctx.exchange;
   // Nobody will take the item that is being waited for, and only `ctx.signal` can release a generator in mid-await.

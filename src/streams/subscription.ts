@@ -1,9 +1,11 @@
 import type { Sink } from '../contract/reply.js';
-import { parseJson } from '../decoders/json.js';
 import { warnOnce } from '../mistakes/warn.js';
+import type { Returns } from '../payload/returns/returns.js';
 import type { RenderContext } from '../render/context.js';
+import { itemOf } from '../render/declared.js';
 import type { Outlet } from '../render/outlet.js';
-import { type Batch, type Entry, entryFrame, markAt, RESET, sizeOf } from './entry.js';
+import { type Batch, type CutEntry, type Entry, entryFrame, markAt, RESET, RESET_EVENT, sizeOf } from './entry.js';
+import { entryCutter, parseData } from './entry-data.js';
 import { StreamEvent } from './event.js';
 import { renderItem } from './items.js';
 import { COMMENT, itemFrame } from './sse.js';
@@ -15,15 +17,6 @@ export interface Backlog {
 }
 
 export type MapValue = (value: never, ctx: RenderContext) => unknown;
-
-/** Reads an event's data. The limits on request bodies do not apply, or one event would fail every resume past it. */
-function parseData(json: string, ctx: RenderContext): unknown {
-  try {
-    return parseJson(json, { ...ctx.options.limits, depth: Number.POSITIVE_INFINITY });
-  } catch {
-    return JSON.parse(json);
-  }
-}
 
 function warnOfFilter(mapped: boolean | null, { route }: RenderContext): void {
   const message =
@@ -52,6 +45,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   #direct: Sink | undefined;
   /** What was still on its way to the socket at that moment, which may be history. */
   #unsent = 0;
+  #cut: CutEntry | undefined;
   #isEnded = false;
   #failure: unknown;
   #wake = (): void => {};
@@ -78,9 +72,12 @@ export class Subscription implements AsyncIterable<StreamEvent> {
         new Error(`A subscriber fell more than ${this.#buffer} bytes behind its channel.`),
         this.#ctx.exchange.sink,
       );
-    } else if (sink && batch.entries[0]?.previous === this.#place?.id) {
+      return;
+    }
+    const frames = sink && batch.entries[0]?.previous === this.#place?.id ? this.#framesOf(batch) : undefined;
+    if (sink && frames) {
       this.#place = batch.entries.at(-1);
-      sink.write(batch.frames(this.#ctx.options.stream.eventName));
+      sink.write(frames);
     } else {
       this.#direct = undefined;
       for (const entry of batch.entries) this.#enqueue(entry);
@@ -113,21 +110,35 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   }
 
   /** Writes the subscription as SSE, until it ends. */
-  async sendEvents(outlet: Outlet): Promise<void> {
+  async sendEvents(outlet: Outlet, returns: Returns | undefined): Promise<void> {
     const ctx = this.#ctx;
+    // A `render` helper answers with a context of its own, and its `returns` holds here too.
+    ctx.returns = returns;
+    const isShared = !this.#map && !(returns && ctx.options.validateResponses);
+    const cut = returns && entryCutter(itemOf(returns), ctx);
+    this.#cut = cut;
     if (!this.#place) outlet.write(COMMENT);
     const caughtUp = (): void => {
       outlet.flush();
-      if (!this.#map && this.#place) this.#direct = ctx.exchange.sink;
+      if (isShared && this.#place) this.#direct = ctx.exchange.sink;
       this.#unsent = this.#direct?.buffered ?? 0;
     };
     for (let entry = await this.#next(caughtUp); entry; entry = await this.#next(caughtUp)) {
-      const event = this.#map && (await this.#eventFor(entry));
+      const event = isShared ? undefined : await this.#eventFor(entry);
       // An event that `map` leaves out still moves the client on, or it would resume from beyond the history.
-      const plain = this.#map && !event ? markAt(entry) : entry;
+      const plain = isShared ? (cut?.(entry) ?? entry) : markAt(entry);
       await outlet.write(
         event ? itemFrame(await renderItem(event, ctx), ctx) : entryFrame(plain, ctx.options.stream.eventName),
       );
+    }
+  }
+
+  /** Gives nothing where an entry cannot be cut. The queue then sends those before it, and fails this stream alone. */
+  #framesOf(batch: Batch): Buffer | undefined {
+    try {
+      return batch.frames(this.#ctx.options.stream.eventName, this.#cut);
+    } catch {
+      return undefined;
     }
   }
 
@@ -178,7 +189,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   async #eventFor(entry: Entry): Promise<StreamEvent | undefined> {
     const { json, name, id } = entry;
     if (json === undefined) return undefined;
-    if (entry === RESET) return new StreamEvent(null, { name });
+    if (entry === RESET) return RESET_EVENT;
     const value = parseData(json, this.#ctx);
     const mapped = this.#map ? await this.#map(value as never, this.#ctx) : value;
     if (mapped !== value && (typeof mapped === 'boolean' || mapped === null)) warnOfFilter(mapped, this.#ctx);

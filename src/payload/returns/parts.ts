@@ -1,0 +1,58 @@
+import { type Fields, isRecord, perObject } from '../../contract/data.js';
+import type { Shape } from '../../contract/shape.js';
+import { alternatives } from '../../shape/shape.js';
+
+const isEnumerable = Object.prototype.propertyIsEnumerable;
+
+/** A field as JSON would send it. What is inherited or not enumerable is no data, and its hooks have not run. */
+export function fieldOf(data: Fields, name: string): unknown {
+  return isEnumerable.call(data, name) ? data[name] : undefined;
+}
+
+export function setField(data: Fields, name: string, value: unknown): void {
+  if (name !== '__proto__') data[name] = value;
+  else Object.defineProperty(data, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function hasFields(data: unknown): data is Fields {
+  return isRecord(data) && !ArrayBuffer.isView(data);
+}
+
+export function kindOf(data: unknown): string {
+  if (data === null || data === undefined) return 'null';
+  if (typeof data !== 'object') return `a ${typeof data}`;
+  return Array.isArray(data) ? 'a list' : hasFields(data) ? 'an object' : 'bytes';
+}
+
+/** A channel carries a small bigint as a number. */
+export function isAmong(values: readonly unknown[], data: unknown): boolean {
+  return values.includes(data) || (Number.isInteger(data) && values.includes(BigInt(data as number)));
+}
+
+function expression(pattern: string): RegExp {
+  // A pattern has lost its flags, and some compile only with `u`, others only without.
+  try {
+    return new RegExp(pattern, 'u');
+  } catch {
+    return new RegExp(pattern);
+  }
+}
+
+function keyTest(key: Shape): (name: string) => boolean {
+  const tests = alternatives(key).map(({ kind, values, pattern }): ((name: string) => boolean) => {
+    if (values) return (name) => values.some((value) => String(value) === name);
+    if (kind === 'number') return (name) => String(Number(name)) === name;
+    const compiled = pattern === undefined ? undefined : expression(pattern);
+    return (name) => compiled?.test(name) ?? true;
+  });
+  return (name) => tests.some((test) => test(name));
+}
+
+/** What an object declares under a key that is none of its fields. */
+export const otherKeys: (object: Shape) => (name: string) => Shape | undefined = perObject(
+  ({ keyed, member }: Shape) => {
+    if (!keyed) return () => member;
+    const rules = keyed.map(({ key, shape }) => ({ test: keyTest(key), shape }));
+    return (name: string) => rules.find(({ test }) => test(name))?.shape;
+  },
+);

@@ -1,0 +1,89 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { andThen, type MaybePromise } from '../../contract/maybe-promise.js';
+import type { Shape } from '../../contract/shape.js';
+import { outputShape } from '../../shape/output-shape.js';
+import { isSchema } from '../../shape/schema-shape.js';
+import { ANY, alternatives, anyOf } from '../../shape/shape.js';
+import { type Cut, cutterFor } from './cut.js';
+import { Misfit, misfit } from './misfit.js';
+import { validatorFor } from './validate.js';
+
+/** What is declared for a whole payload, or for each item of a stream. */
+export interface Declared {
+  readonly shape: Shape;
+  readonly cut: Cut;
+  /** Cuts, and then throws unless the data is valid. */
+  readonly cutValid: (data: unknown) => MaybePromise<unknown>;
+}
+
+/** What is worked out about a route's `returns` before any data is seen. */
+export interface Returns extends Declared {
+  /** The option as it was given. */
+  readonly target: object;
+  /** Undefined where the shape is no list, or is a tuple. */
+  readonly item: Declared | undefined;
+}
+
+function invalid(issues: readonly unknown[]): TypeError {
+  return new TypeError(`The response is not what returns declares. ${issues.slice(0, 20).join('; ')}`);
+}
+
+function declare(shape: Shape, issuesOf: (data: unknown) => MaybePromise<string[]>): Declared {
+  const cutter = cutterFor(shape);
+  const cut: Cut = (data) => {
+    try {
+      return cutter(data);
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      throw new TypeError(`The response cannot be cut to what returns declares. ${error}. Declare it as it is sent.`);
+    }
+  };
+  const cutValid = (given: unknown): MaybePromise<unknown> => {
+    const data = cut(given);
+    return andThen(issuesOf(data), (issues) => {
+      if (issues.length > 0) throw invalid(issues);
+      // The schema lets pass what it would coerce, and has not spoken where its two sides differ.
+      const found = misfit(shape, data);
+      if (found) throw invalid([found]);
+      return data;
+    });
+  };
+  return { shape, cut, cutValid };
+}
+
+function itemShape(shape: Shape): Shape | undefined {
+  const lists = alternatives(shape).filter(({ kind, tuple }) => kind === 'any' || (kind === 'list' && !tuple?.length));
+  return anyOf(lists.map(({ member = ANY }) => member));
+}
+
+function plan(target: object, name: string): Returns {
+  const shape = outputShape(target, name);
+  const item = itemShape(shape);
+  const isList = Array.isArray(target);
+  const own: unknown = isSchema(target) ? target : Object(isList ? target[0] : target).schema;
+  let validator: ReturnType<typeof validatorFor> | undefined;
+  const issuesOf = (data: unknown, isItem: boolean): MaybePromise<string[]> => {
+    if (!own) return [];
+    validator ??= validatorFor(own as StandardSchemaV1, isList ? (item as Shape) : shape);
+    const validate = validator;
+    if (!isList || isItem) return validate(data, isItem && !isList);
+    const members = Array.isArray(data) ? data : [];
+    return Promise.all(members.map((member) => validate(member, false))).then((all) =>
+      all.flatMap((issues, index) => issues.map((issue) => `${index}.${issue}`)),
+    );
+  };
+  return {
+    ...declare(shape, (data) => issuesOf(data, false)),
+    target,
+    item: item && declare(item, (data) => issuesOf(data, true)),
+  };
+}
+
+const plans = new WeakMap<object, Returns>();
+
+/** The plan for the option `returns`. Routes with the same schema share one. */
+export function returnsFor(target: unknown, name: string): Returns {
+  const found = plans.get(target as object) ?? plan(target as object, name);
+  plans.set(found.target, found);
+  return found;
+}

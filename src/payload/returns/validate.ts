@@ -1,0 +1,47 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { andThen, type MaybePromise } from '../../contract/maybe-promise.js';
+import type { Shape } from '../../contract/shape.js';
+import { childShape } from '../../shape/field-names.js';
+import { shapeOfSchema } from '../../shape/schema-shape.js';
+import { alternatives, canBe } from '../../shape/shape.js';
+import { cutterFor, type Finish } from './cut.js';
+
+/** A schema expects the Dates and bigints that the walk or a channel has made text and numbers of. */
+const revive: Finish = (shape) => {
+  const isDate = canBe(shape, 'date') && !canBe(shape, 'string');
+  const isBigInt = canBe(shape, 'bigint') && !canBe(shape, 'number');
+  if (!isDate && !isBigInt) return undefined;
+  return (data) => {
+    if (isDate && typeof data === 'string') return new Date(data);
+    return isBigInt && Number.isInteger(data) ? BigInt(data as number) : data;
+  };
+};
+
+const kindsOf = (shape: Shape): string => String([...new Set(alternatives(shape).map(({ kind }) => kind))].sort());
+
+/** A schema validates its input. Where that has another type than its output, its issues say nothing of the output. */
+function concernsOutput(path: readonly string[], input: Shape | undefined, output: Shape | undefined): boolean {
+  if (!input || !output) return input === output;
+  if (kindsOf(input) !== kindsOf(output) || canBe(output, 'file')) return false;
+  const [key, ...rest] = path;
+  return key === undefined || concernsOutput(rest, childShape(input, key), childShape(output, key));
+}
+
+/** Makes the function that gives a schema's issues with data that has been cut. `isItem` is for one item of its list. */
+export function validatorFor(
+  schema: StandardSchemaV1,
+  output: Shape,
+): (data: unknown, isItem: boolean) => MaybePromise<string[]> {
+  const input = shapeOfSchema(schema) ?? output;
+  const revived = cutterFor(output, revive);
+  return (data, isItem) =>
+    andThen(schema['~standard'].validate(revived(isItem ? [data] : data)), ({ issues = [] }) =>
+      issues.flatMap(({ message, path: steps = [] }) => {
+        const path = Array.from(steps, (step) => String(typeof step === 'object' ? step.key : step));
+        // A rule about the whole list, such as its length, cannot be put to one item.
+        if ((isItem && path.length === 0) || !concernsOutput(path, input, output)) return [];
+        const place = path.slice(isItem ? 1 : 0).join('.');
+        return place ? `${place}: ${message}` : message;
+      }),
+    );
+}

@@ -1,0 +1,25 @@
+import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
+import type { Declared, Returns } from '../payload/returns/returns.js';
+import { standIn } from '../payload/returns/stand-in.js';
+import { Html } from '../responders/html/template.js';
+import type { RenderContext } from './context.js';
+
+export function cutTo(declared: Declared, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
+  return ctx.options.validateResponses ? declared.cutValid(data) : declared.cut(data);
+}
+
+/** Cuts a payload's data, and leaves the responders no way to the rest of it. */
+export function cutPayload(returns: Returns, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
+  return andThen(cutTo(returns, data, ctx), (cut) => {
+    ctx.shape = returns.shape;
+    // A result of `html` holds nothing but the text that is sent.
+    ctx.subjects = ctx.subjects?.map((subject) => (subject instanceof Html ? subject : standIn(subject, cut)));
+    return cut;
+  });
+}
+
+/** What is declared for each item of a stream. */
+export function itemOf({ item }: Returns): Declared {
+  if (item) return item;
+  throw new TypeError('The route gave a stream, and its returns is no list. Declare the list, as in z.array(Item).');
+}

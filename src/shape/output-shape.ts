@@ -1,0 +1,64 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { perObject } from '../contract/data.js';
+import type { Field, Shape } from '../contract/shape.js';
+import { type ClassShape, shapeOfDeclared } from './class-shape.js';
+import { shapeOfJsonSchema } from './json-schema.js';
+import { isSchema, jsonSchemaOf } from './schema-shape.js';
+import { alternatives, canBe, NULL } from './shape.js';
+
+/** What a class leaves undeclared, as the members of `[]`. A scalar has no fields to cut, and an object has. */
+const SCALAR: Shape = {
+  kind: 'union',
+  options: [{ kind: 'string' }, { kind: 'number' }, { kind: 'boolean' }, { kind: 'bigint' }, NULL],
+};
+
+const shapeOfOutput = perObject((schema: StandardSchemaV1): Shape => {
+  const described = jsonSchemaOf(schema, 'output');
+  if (described) return shapeOfJsonSchema(described, 'output');
+  throw new TypeError('it offers no JSON Schema (wrap a valibot schema in toStandardJsonSchema)');
+});
+
+/** Binding lets anything into what a class leaves undeclared. Nothing but scalars may leave that way. */
+function closed(own: ClassShape, name: string, known: Map<Shape, Shape>): Shape {
+  if (own.kind === 'any') return SCALAR;
+  if (own.kind !== 'list' && own.kind !== 'object') return own;
+  if (own === shapeOfDeclared(Object, name)) return own;
+  if (own.kind === 'object' && !own.fields && !(own.create?.() instanceof Map)) {
+    throw new TypeError(`the default {} of ${name} names no field (give it a class, or Object, in static fields)`);
+  }
+  let shape = known.get(own);
+  if (shape) return shape;
+  shape = { kind: own.kind };
+  known.set(own, shape);
+  if (own.member) shape.member = closed(own.member, name, known);
+  if (!own.fields) return shape;
+  const inSchema = own.schema && alternatives(shapeOfOutput(own.schema))[0]?.fields;
+  const fields = new Map<string, Field>();
+  for (const [key, field] of own.fields) {
+    const declared = inSchema?.get(key);
+    const isOwn = field.own !== NULL;
+    if (declared && !(isOwn && field.own.kind !== 'any' && canBe(declared.shape, 'any'))) fields.set(key, declared);
+    else if (isOwn) {
+      const inner = closed(field.own, key, known);
+      fields.set(key, { shape: field.nullable ? { kind: 'union', options: [inner, NULL] } : inner, required: false });
+    }
+  }
+  shape.fields = fields;
+  return shape;
+}
+
+/** What a schema, a class or a list of a class says is sent. It throws where that cannot be told. */
+export function outputShape(declared: unknown, name: string): Shape {
+  if (!isSchema(declared) && typeof declared !== 'function' && !Array.isArray(declared)) {
+    throw new TypeError(`${name} must be a schema, a class, or a list of a class, such as [Comment].`);
+  }
+  const own = isSchema(declared) ? undefined : shapeOfDeclared(declared, name);
+  try {
+    return own ? closed(own, name, new Map()) : shapeOfOutput(declared as StandardSchemaV1);
+  } catch (cause) {
+    throw new TypeError(
+      `${name} cannot tell what may be sent: ${Object(cause).message}. Declare the data as it is sent, with objects, lists, records and scalars.`,
+      { cause },
+    );
+  }
+}
