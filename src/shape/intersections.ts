@@ -34,8 +34,8 @@ function merge(parts: readonly Shape[], both: Both): Shape {
   const [first = ANY] = parts;
   const union = parts.find((part) => part.options);
   if (union?.options) {
-    const others = parts.filter((part) => part !== union);
-    return { kind: 'union', options: union.options.map((option) => both([option, ...others])) };
+    const inItsPlace = (option: Shape): Shape[] => parts.map((part) => (part === union ? option : part));
+    return { kind: 'union', options: union.options.map((option) => both(inItsPlace(option))) };
   }
   if (parts.some((part) => part.kind !== first.kind)) return NEVER;
   if (first.kind === 'object') return mergeObjects(parts, both);
@@ -56,8 +56,13 @@ export function settleIntersections(intersections: readonly [self: Shape, parts:
   const known = new Map<string, Shape>();
 
   function flatten(parts: readonly Shape[]): Shape[] {
-    const found = new Set(parts);
-    for (const part of found) for (const inner of pending.get(part) ?? []) found.add(inner);
+    const found = new Set<Shape>();
+    const add = (part: Shape): void => {
+      if (found.has(part)) return;
+      found.add(part);
+      pending.get(part)?.forEach(add);
+    };
+    parts.forEach(add);
     return [...found].filter((part) => !pending.has(part) && part.kind !== 'any');
   }
 

@@ -19,7 +19,10 @@ function literalMark(values: readonly unknown[]): Fields | undefined {
 
 const ZOD_OPAQUE = new Set(['custom', 'transform', 'map', 'set', 'symbol', 'function']);
 
-function zodMark({ def, bag }: ZodNode['_zod']): Fields | undefined {
+function zodMark({ def, bag }: ZodNode['_zod'], { allOf }: Fields): Fields | undefined {
+  // zod folds an intersection into one object and forgets that a part was loose, unless it has a type already.
+  if (def.type === 'intersection' && (allOf as Fields[] | undefined)?.some((part) => part.additionalProperties))
+    return { type: 'object' };
   if (def.type === 'literal') return literalMark(def.values ?? []);
   if (def.type === 'undefined' || def.type === 'void') return NOTHING;
   if (def.type === 'nan') return { type: 'number' };
@@ -39,13 +42,13 @@ function arkMark({ code, base, domain, proto, unit }: ArkGap): Fields {
 interface ArkNode {
   kind: string;
   references: readonly ArkNode[];
-  introspectableOut?: unknown;
+  out?: { expression: string };
 }
 
 /** ArkType describes a morph with no declared result as it does `unknown`, and reports no gap. */
 export function refuseBlindMorphs(schema: object): void {
   const nodes = (schema as { internal?: ArkNode }).internal?.references ?? refuse('nodes');
-  if (nodes.some((node) => node.kind === 'morph' && !node.introspectableOut)) refuse('morph');
+  if (nodes.some((node) => node.kind === 'morph' && (node.out?.expression ?? 'unknown') === 'unknown')) refuse('morph');
 }
 
 const VALIBOT_OPAQUE = new Set(['custom', 'instance', 'map', 'set', 'symbol', 'function', 'promise']);
@@ -73,7 +76,7 @@ export const OUTPUT_OPTIONS: Record<string, Fields> = {
   zod: {
     unrepresentable: 'any',
     override: ({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Fields }) =>
-      Object.assign(jsonSchema, zodMark(zodSchema._zod)),
+      Object.assign(jsonSchema, zodMark(zodSchema._zod, jsonSchema)),
   },
   arktype: { fallback: arkMark },
   valibot: {
