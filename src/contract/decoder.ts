@@ -28,13 +28,21 @@ export interface Body {
 /** Text that is converted by declared types: as it stands, or by the rules for gaps and lists of one of these formats. */
 export type Dialect = 'text' | 'form' | 'xml' | 'csv';
 
+/** One member of a list that is read as it arrives. */
+export interface Row {
+  /** The data for the member's target. It is converted by the decoder's dialect. */
+  readonly value: unknown;
+  /** The line that it starts on, counted from 1. */
+  readonly line?: number | undefined;
+}
+
 /** How a decoder's value becomes a target's data. */
 export interface Reading {
   /** Without one, values have types of their own, as in JSON. */
   dialect?: Dialect | undefined;
   /** It gives plain data within `limits.depth` and without `__proto__`, and refuses only by an ErrResponse. */
   checked?: boolean | undefined;
-  /** Where structure depends on the target, this makes the data from the decoder's value, for each target. */
+  /** Where structure depends on the target, this makes the data from the decoder's value, for each target. It may be async. */
   arrange?(value: unknown, shape: Shape | undefined, ctx: Context): unknown;
 }
 
@@ -48,6 +56,8 @@ export interface Decoder extends Reading {
   (body: Body, ctx: Context): unknown;
   /** Its values are all text, to be converted by the target's declared types. Short for `dialect = 'text'`. */
   text?: boolean;
+  /** Lets `rows(Target)` read this format: it gives the members of the list in batches, and holds each to `limits.body`. */
+  rows?(body: Body, ctx: Context): AsyncIterable<readonly Row[]>;
 }
 
 /** What a decoder made of some input. `value` is undefined where there was none. */
