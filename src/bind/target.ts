@@ -29,12 +29,23 @@ function gapRules(plan: Plan, subject: string, ctx: Context): GapRules {
 
 /** Converts decoded data, validates it, builds the target's value and runs its hooks. */
 export function bindDecoded(
-  { value: decoded, dialect, checked, arrange }: Decoded,
+  decoded: Decoded,
   plan: Plan | undefined,
   subject: string,
   ctx: Context,
 ): MaybePromise<unknown> {
-  const value = arrange && decoded !== undefined ? arrange(decoded, plan?.shape, ctx) : decoded;
+  const { value, arrange } = decoded;
+  if (!arrange || value === undefined) return bindArranged(value, decoded, plan, subject, ctx);
+  return andThen(arrange(value, plan?.shape, ctx), (arranged) => bindArranged(arranged, decoded, plan, subject, ctx));
+}
+
+function bindArranged(
+  value: unknown,
+  { dialect, checked }: Decoded,
+  plan: Plan | undefined,
+  subject: string,
+  ctx: Context,
+): MaybePromise<unknown> {
   if (!checked) checkParsed(value, ctx.options.limits);
   // Plain data has no hooks.
   if (!plan) return checked ? value : withBinders(value, ctx);
