@@ -7,13 +7,15 @@ const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)
 const typeCheck = (project) =>
   spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], { encoding: 'utf8' });
 
-it('type-checks the code in the docs', () => {
+it('type-checks the code in the docs, and runs the test of the guide', () => {
   const folder = '.cache/docs';
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   for (const page of pages) {
     for (const [index, [, code]] of [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].entries()) {
-      writeFileSync(`${folder}/${page.replace(/\W/g, '-')}-${index}.ts`, `${code}\nexport {};\n`);
+      // A block that begins with a file's name is that file, so that others can import it.
+      const name = /^\/\/ ([\w.]+\.ts)\n/.exec(code)?.[1] ?? `${page.replace(/\W/g, '-')}-${index}.ts`;
+      writeFileSync(`${folder}/${name}`, `${code}\nexport {};\n`);
     }
   }
   expect(readdirSync(folder).length).toBeGreaterThan(10);
@@ -22,6 +24,8 @@ it('type-checks the code in the docs', () => {
   const config = { extends: '../../examples/tsconfig.json', include: ['.'] };
   writeFileSync(`${folder}/tsconfig.json`, JSON.stringify(config));
   expect(typeCheck(folder)).toMatchObject({ stdout: '', status: 0 });
+  const guide = ['--import', 'tsx', '--test-reporter', 'tap', `${folder}/app.test.ts`];
+  expect(spawnSync(process.execPath, guide, { encoding: 'utf8' }).stdout).toContain('# pass 2\n# fail 0');
 }, 120_000);
 
 it('type-checks the examples', () => {

@@ -1,65 +1,76 @@
-import { ContentType, ErrResponse, getRequestContentType } from 'renderbind';
+import { ContentType, ErrResponse, getRequestContentType, patch } from 'renderbind';
 import { handler } from 'renderbind/express';
 import { download, open } from 'renderbind/files';
 import { z } from 'zod';
-import { Article, NewArticle } from './article.js';
-import { announce } from './changes.js';
+import { AdminArticle, Article, ArticleText, Id, NewArticle } from './article.js';
+import { announce, changes } from './changes.js';
+import * as store from './store.js';
 
-const articles = new Map<number, Article>();
 const covers = await open(process.env.STORAGE_URL || 'mem:');
-let lastId = 0;
+const Articles = z.array(Article);
+const Filter = z.object({ tag: z.string().optional() });
+const Rows = z.array(ArticleText);
 
-async function add({ cover, ...text }: z.output<typeof NewArticle>): Promise<Article> {
-  // A file's name is the client's word, so the stored one is ours.
-  const coverPath = cover && `covers/${crypto.randomUUID()}.${cover.type.split('/')[1]}`;
-  if (coverPath) await covers.write(coverPath, cover);
-  const article = new Article(++lastId, text, coverPath);
-  articles.set(lastId, article);
-  return saved(article);
-}
-
-async function saved(article: Article): Promise<Article> {
-  await announce('saved', article.toEvent());
+async function announced(article: store.StoredArticle): Promise<store.StoredArticle> {
+  await announce('saved', article);
   return article;
 }
 
-function find(id: number): Article {
-  const article = articles.get(id);
-  if (!article) throw new ErrResponse(404, `There is no article ${id}.`);
-  return article;
-}
-
-const params = z.object({ id: z.int() });
-const Rows = z.array(NewArticle.omit({ cover: true }));
-
-export const list = handler({ query: z.object({ tag: z.string().optional() }) }, ({ query: { tag } }) =>
-  [...articles.values()].filter((article) => !tag || article.tags.includes(tag)),
+export const list = handler({ query: Filter, returns: Articles }, ({ query }) => store.list(query.tag));
+export const listForAdmin = handler({ query: Filter, returns: z.array(AdminArticle) }, ({ query }) =>
+  store.list(query.tag),
 );
-export const create = handler({ body: NewArticle, status: 201 }, ({ body }) => add(body));
-export const read = handler({ params }, ({ params }) => find(params.id));
-export const patch = handler({ params }, ({ params, bind }) => bind(find(params.id)).then(saved));
 
-export const remove = handler({ params }, async ({ params }) => {
-  const { coverPath } = find(params.id);
+export const create = handler({ body: NewArticle, returns: Article, status: 201 }, async ({ body, setVersion }) => {
+  // A file's name is the client's word, so the stored one is ours.
+  const coverPath = body.cover && `covers/${crypto.randomUUID()}.${body.cover.type.split('/')[1]}`;
+  if (body.cover && coverPath) await covers.write(coverPath, body.cover);
+  const article = store.insert(body, coverPath);
+  setVersion(article.version);
+  return announced(article);
+});
+
+export const read = handler({ params: Id, returns: Article }, ({ params, checkVersion }) => {
+  const article = store.find(params.id);
+  checkVersion(article.version);
+  return article;
+});
+
+export const change = handler(
+  { params: Id, body: patch(ArticleText), returns: Article },
+  async ({ params, body, checkVersion, setVersion }) => {
+    const stored = store.find(params.id);
+    checkVersion(stored.version);
+    const saved = store.update(await body.applyTo(stored));
+    setVersion(saved.version);
+    return announced(saved);
+  },
+);
+
+export const remove = handler({ params: Id, status: 204 }, async ({ params, checkVersion }) => {
+  const { version, coverPath } = store.find(params.id);
+  checkVersion(version);
+  store.remove(params.id);
   if (coverPath) await covers.remove(coverPath);
-  articles.delete(params.id);
   await announce('deleted', params);
 });
 
-export const cover = handler({ params }, ({ params }) => {
-  const { coverPath } = find(params.id);
+export const cover = handler({ params: Id }, ({ params }) => {
+  const { coverPath } = store.find(params.id);
   if (!coverPath) throw new ErrResponse(404, `Article ${params.id} has no cover.`);
   return download(covers, coverPath, { inline: true });
 });
 
+export const events = handler({ returns: z.array(z.union([Article, Id])) }, (ctx) => changes.subscribe(ctx));
+
 /** A spreadsheet comes as the body, or as the file of a form. */
-export const importRows = handler({ status: 201 }, async ({ req, bind, decode }) => {
+export const importRows = handler({ returns: Articles, status: 201 }, async ({ req, bind, decode }) => {
   const isUpload = getRequestContentType(req) === ContentType.Form;
   const rows = isUpload ? await decode((await bind(z.object({ file: z.file() }))).file, Rows) : await bind(Rows);
-  return Promise.all(rows.map(add));
+  return Promise.all(rows.map((row) => announced(store.insert(row))));
 });
 
-export const exportRows = handler({ produces: ['text/csv'] }, ({ setHeader }) => {
+export const exportRows = handler({ returns: Articles, produces: ['text/csv'] }, ({ setHeader }) => {
   setHeader('content-disposition', 'attachment; filename="articles.csv"');
-  return [...articles.values()];
+  return store.list();
 });

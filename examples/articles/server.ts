@@ -5,10 +5,15 @@ import { errorHandler, handler, withController } from 'renderbind/express';
 import { disk, serveFiles, subdir } from 'renderbind/files';
 import { browsable, createViews } from 'renderbind/views';
 import { adminToken, asAdmin } from './admin.js';
-import { changes } from './changes.js';
 import * as articles from './routes.js';
+import { ChangedMeanwhile, NoSuchArticle } from './store.js';
 
-configure({ formatParam: 'format', errors: { log: logToStdout } });
+function answerFor(error: unknown): ErrResponse | undefined {
+  if (error instanceof NoSuchArticle) return new ErrResponse(404, error.message);
+  return error instanceof ChangedMeanwhile ? new ErrResponse(412, error.message) : undefined;
+}
+
+configure({ formatParam: 'format', etag: true, errors: { log: logToStdout, map: answerFor } });
 setResponder('text/html', browsable());
 
 // A clone has rules of its own, and changes nothing for the other routes.
@@ -16,12 +21,12 @@ const admin = cloneDefault({ indent: 2, before: asAdmin });
 
 const app = express();
 app.route('/articles').get(articles.list).post(articles.create);
-app.route('/articles/:id').get(articles.read).patch(articles.patch).delete(articles.remove);
+app.route('/articles/:id').get(articles.read).patch(articles.change).delete(articles.remove);
 app.get('/articles/:id/cover', articles.cover);
 app.post('/import', articles.importRows);
 app.get('/export', articles.exportRows);
-app.route('/events').get(handler((ctx) => changes.subscribe(ctx)));
-app.get('/admin/articles', withController(admin), articles.list);
+app.get('/events', articles.events);
+app.get('/admin/articles', withController(admin), articles.listForAdmin);
 
 const site = disk(new URL('site', import.meta.url));
 app.use(handler(serveFiles(subdir(site, 'assets'), { prefix: '/assets', immutable: true })));
@@ -38,6 +43,7 @@ const server = app.listen(Number(process.env.PORT || 3000), '127.0.0.1', (error)
   curl ${url}/articles -d 'title=From a form' -d tags=news -d author.name=Editor -d author.email=desk@example.com
   curl ${url}/articles -H 'Accept: text/xml'
   curl ${url}/articles/1 -X PATCH -H 'Content-Type: text/xml' -d '<article><body>New text</body></article>'
+  curl -i ${url}/articles/1 -X PATCH -H 'If-Match: "1:application/json"' -d 'title=A stale write'
   curl ${url}/export
   curl -N ${url}/events
   curl -i ${url}/admin/articles

@@ -69,6 +69,17 @@ it('leaves an article as it was after a refused patch', async () => {
   expect((await api.get(before.url)).json()).toEqual(before);
 });
 
+it('refuses a write to a version that has changed since it was read', async () => {
+  const { url } = await create({ title: 'First' });
+  const { etag } = (await api.get(url, 'text/xml')).headers;
+  expect((await api.get(url, 'text/xml', { 'if-none-match': etag })).status).toBe(304);
+  const write = (title) =>
+    api.send('PATCH', url, { 'content-type': JSON_TYPE, 'if-match': etag }, `{"title":"${title}"}`);
+  expect([(await write('Second')).status, (await write('Third')).status]).toEqual([200, 412]);
+  expect((await api.send('DELETE', url, { 'if-match': etag })).status).toBe(412);
+  expect((await api.get(url)).json().title).toBe('Second');
+});
+
 it('deletes an article, and then answers with a pin that the log has too', async () => {
   const { url } = await create({ title: 'Gone' });
   expect((await api.send('DELETE', url)).status).toBe(204);

@@ -1,0 +1,60 @@
+import loadSqlite from '@sqlite.org/sqlite-wasm';
+import type { ArticleText } from './article.js';
+
+export class NoSuchArticle extends Error {}
+export class ChangedMeanwhile extends Error {}
+
+export interface StoredArticle extends ArticleText {
+  id: number;
+  version: number;
+  coverPath: string | null;
+  url: string;
+  cover: string | null;
+}
+
+// SQLite's own WebAssembly build needs no compiler. On Node it keeps its data in memory.
+const db = new (await loadSqlite()).oo1.DB();
+db.exec(`CREATE TABLE articles (
+  id INTEGER PRIMARY KEY AUTOINCREMENT, version INTEGER NOT NULL DEFAULT 1,
+  title TEXT NOT NULL, body TEXT NOT NULL, tags TEXT NOT NULL, author TEXT NOT NULL, coverPath TEXT
+)`);
+
+function query(sql: string, ...values: (string | number | null)[]): StoredArticle[] {
+  return db.selectObjects(sql, values).map((row) => {
+    const url = `/articles/${row.id}`;
+    const [tags, author] = [row.tags, row.author].map((json) => JSON.parse(String(json)));
+    return { ...row, tags, author, url, cover: row.coverPath && `${url}/cover` } as StoredArticle;
+  });
+}
+
+function columns({ title, body, tags, author }: ArticleText): string[] {
+  return [title, body, JSON.stringify(tags), JSON.stringify(author)];
+}
+
+export function list(tag?: string): StoredArticle[] {
+  return query('SELECT * FROM articles WHERE ?1 IS NULL OR ?1 IN (SELECT value FROM json_each(tags))', tag || null);
+}
+
+export function find(id: number): StoredArticle {
+  const [article] = query('SELECT * FROM articles WHERE id = ?', id);
+  if (!article) throw new NoSuchArticle(`There is no article ${id}.`);
+  return article;
+}
+
+export function insert(text: ArticleText, coverPath: string | null = null): StoredArticle {
+  const sql = 'INSERT INTO articles (title, body, tags, author, coverPath) VALUES (?, ?, ?, ?, ?) RETURNING *';
+  return query(sql, ...columns(text), coverPath)[0] as StoredArticle;
+}
+
+/** Writes an article, unless another request has written it since it was read. */
+export function update(article: StoredArticle): StoredArticle {
+  const sql = `UPDATE articles SET title = ?, body = ?, tags = ?, author = ?, version = version + 1
+    WHERE id = ? AND version = ? RETURNING *`;
+  const [saved] = query(sql, ...columns(article), article.id, article.version);
+  if (!saved) throw new ChangedMeanwhile(`Article ${article.id} has just been changed.`);
+  return saved;
+}
+
+export function remove(id: number): void {
+  query('DELETE FROM articles WHERE id = ?', id);
+}
