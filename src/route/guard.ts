@@ -36,6 +36,11 @@ export function isGuard(value: unknown): boolean {
   return guards.has(value as object);
 }
 
+/** A guard's schemes, which may be none. What is no guard gives undefined. */
+export function securityOf(step: unknown): Security | undefined {
+  return isGuard(step) ? (guards.get(step as object)?.security ?? {}) : undefined;
+}
+
 const nameRule = rule('a name for ctx.state', (name) => typeof name === 'string' && !(name in {}) && name !== '');
 
 function isSomething(found: unknown): boolean {

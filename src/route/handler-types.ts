@@ -1,6 +1,7 @@
 import type { Context, Controller, State } from '../contract/context.js';
 import type { ControllerOptions } from '../contract/options.js';
 import type { Bound, FreshTarget, Target } from '../contract/target.js';
+import type { OperationFields } from './operation-fields.js';
 import type { AnyResult, Fitting } from './returned.js';
 
 /** A query without a target: text, nested by brackets. */
@@ -72,6 +73,8 @@ export interface HandlerOptions<
   cookies?: C;
   /** A schema or class for the success body. Only what it declares is sent. */
   returns?: R;
+  /** More for the OpenAPI document, or `false` to leave the route out of it. */
+  openapi?: OperationFields | false;
   /** The status on success. */
   status?: number;
   /** A controller for this route. It replaces the one in force, with its `before`. */

@@ -15,8 +15,10 @@ import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
 import { runBefore, type Step, warnOfDropped } from './before.js';
 import { Controller } from './controller.js';
+import { declare } from './declarations.js';
 import { defaultController } from './default-controller.js';
 import type { HandlerFactory } from './handler-types.js';
+import { operationRule } from './operation-fields.js';
 import { replyFor } from './reply.js';
 import { RequestContext } from './request-context.js';
 import { fail, returnsInForce, send } from './send.js';
@@ -37,6 +39,7 @@ interface CheckedOptions {
   accepts: string[];
   produces: string[];
   before: Step[];
+  openapi: object | false;
 }
 
 export const controllerRule: Rule = rule('a Controller', (value) => value instanceof Controller);
@@ -56,12 +59,11 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
   accepts: requireTypes,
   produces: requireTypes,
   before: beforeRule,
+  openapi: operationRule,
 };
 
 /** The one pipeline: before, bind, the function, render, or else an error. It awaits only what is a promise. */
-function pipeline(options: unknown, given: unknown): Pipeline {
-  const route = checkOptions<CheckedOptions>(options, RULES);
-  const fn = callable(given, "A handler's last argument") as Step;
+function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
   const { body, query, params, headers, cookies, status, controller, options: overlay, accepts, before = [] } = route;
 
   return async (transport) => {
@@ -130,8 +132,14 @@ export function handlerFactory<Req, Handler>(adapt: (run: Pipeline) => Handler):
     if (typeof second === 'function' && (typeof first === 'function' || typeof third === 'function')) {
       throw new TypeError('A handler has one function. Give what runs ahead of it as handler({ before: … }, fn).');
     }
-    return adapt(
-      second === undefined && typeof first === 'function' ? pipeline({}, first) : pipeline(first ?? {}, second),
-    );
+    const [options, last] = second === undefined && typeof first === 'function' ? [{}, first] : [first ?? {}, second];
+    const route = checkOptions<CheckedOptions>(options, RULES);
+    const fn = callable(last, "A handler's last argument") as Step;
+    return declare(adapt(pipeline(route, fn)), {
+      kind: 'route',
+      // A list of types may have been given as an iterator, which the checks have used up.
+      options: { ...(options as object), accepts: route.accepts, produces: route.produces },
+      yields: fn.constructor.name === 'AsyncGeneratorFunction',
+    });
   };
 }

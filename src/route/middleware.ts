@@ -5,6 +5,7 @@ import { checkOptions, flag } from '../mistakes/option-rules.js';
 import { setupOf } from '../setup/setup.js';
 import type { Transport } from '../transport/transport.js';
 import { warnOfDropped } from './before.js';
+import { declare, type MiddlewareDeclaration } from './declarations.js';
 import { controllerOf } from './default-controller.js';
 import { controllerRule, type Pipeline } from './handler.js';
 import { RequestContext } from './request-context.js';
@@ -34,6 +35,8 @@ function pipeline(step: (ctx: RequestContext) => unknown): Pipeline {
 }
 
 export function middlewareSet<Middleware>(adapt: (run: Pipeline) => Middleware): MiddlewareSet<Middleware> {
+  const made = (step: (ctx: RequestContext) => unknown, effect: Omit<MiddlewareDeclaration, 'kind'>): Middleware =>
+    declare(adapt(pipeline(step)), { kind: 'middleware', ...effect });
   return {
     withController(controller) {
       controllerRule(controller, "withController's argument");
@@ -41,17 +44,17 @@ export function middlewareSet<Middleware>(adapt: (run: Pipeline) => Middleware):
         ctx.exchange.controller = controller;
         warnOfDropped(attach, ctx.controller, setupOf(controller).options.before, ctx);
       };
-      return adapt(pipeline(attach));
+      return made(attach, { controller });
     },
     allowedContentTypes(types) {
       const allowed = requireTypes(types, "allowedContentTypes' argument");
-      return adapt(pipeline((ctx) => requireAllowedType(ctx, allowed)));
+      return made((ctx) => requireAllowedType(ctx, allowed), { accepts: allowed });
     },
     setContentType(type, options = {}) {
       const responseType = requireType(type, "setContentType's type");
       const { request } = checkOptions<{ request: boolean }>(options, { request: flag });
       const forced = request ? { responseType, requestType: responseType } : { responseType };
-      return adapt(pipeline(({ exchange }) => Object.assign(exchange, forced)));
+      return made(({ exchange }) => Object.assign(exchange, forced), forced);
     },
   };
 }

@@ -1,0 +1,33 @@
+import type { Controller } from '../contract/context.js';
+import type { Fields } from '../contract/data.js';
+
+/** What one of our middleware does to the routes after it. */
+export interface MiddlewareDeclaration {
+  readonly kind: 'middleware';
+  readonly controller?: Controller;
+  readonly accepts?: readonly string[];
+  readonly requestType?: string;
+  readonly responseType?: string;
+}
+
+export interface RouteDeclaration {
+  readonly kind: 'route';
+  /** The options that `handler` was given. They have passed its checks. */
+  readonly options: Fields;
+  /** Its function is an async generator. */
+  readonly yields?: boolean;
+}
+
+export type Declaration = RouteDeclaration | MiddlewareDeclaration;
+
+const declarations = new WeakMap<object, Declaration>();
+
+/** Notes what a framework's function was made from, so that an application can be described without running it. */
+export function declare<Made>(made: Made, declaration: Declaration): Made {
+  declarations.set(made as object, declaration);
+  return made;
+}
+
+export function declarationOf(made: unknown): Declaration | undefined {
+  return declarations.get(made as object);
+}
