@@ -5,9 +5,15 @@ export const ANY: { readonly kind: 'any' } = { kind: 'any' };
 export const NULL: { readonly kind: 'null' } = { kind: 'null' };
 export const NEVER: Shape = { kind: 'union', options: [] };
 
+/** Depth first, so that the branches of a union keep their order, however deeply each is wrapped. */
 function reachable(start: Shape, next: (shape: Shape) => Iterable<Shape | undefined>): Shape[] {
-  const found = new Set([start]);
-  for (const shape of found) for (const other of next(shape)) if (other) found.add(other);
+  const found = new Set<Shape>();
+  const visit = (shape: Shape | undefined): void => {
+    if (!shape || found.has(shape)) return;
+    found.add(shape);
+    for (const other of next(shape)) visit(other);
+  };
+  visit(start);
   return [...found];
 }
 

@@ -1,13 +1,14 @@
 import { toStandardJsonSchema } from '@valibot/to-json-schema';
 import { type } from 'arktype';
 import fc from 'fast-check';
-import { cloneDefault, html, render } from 'renderbind';
+import { Channel, cloneDefault, html, render } from 'renderbind';
 import { memory } from 'renderbind/files';
 import { handler } from 'renderbind/node';
 import { browsable, createViews } from 'renderbind/views';
 import * as v from 'valibot';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
+import { collect } from '../support/client.js';
 import { logging, NDJSON, SSE } from '../support/events.js';
 import { BROWSER, listen } from '../support/serve.js';
 
@@ -237,3 +238,22 @@ it('sends what is declared and nothing that was planted, in every format', async
   });
   await fc.assert(property, { seed: 14, numRuns: 60, endOnFailure: true });
 }, 60_000);
+
+it('keeps the order of a union whose first branch has an id', async () => {
+  const Full = id.extend({ name: z.string() }).meta({ id: 'Full' });
+  expect((await answer(z.union([Full, id]), { ...row, name: 'a' })).json()).toEqual({ id: 1, name: 'a' });
+});
+
+it('cuts and encodes an event once for all subscribers of a route', async () => {
+  const channel = new Channel();
+  route = handler({ returns: z.array(z.object({ once: z.int() })) }, (ctx) => channel.subscribe(ctx));
+  const streams = await Promise.all([1, 2, 3].map(() => api.open('GET', '/')));
+  const stringify = vi.spyOn(JSON, 'stringify');
+  await channel.publish({ once: 1, hash: SECRET });
+  await channel.close();
+  const texts = await Promise.all(streams.map(async (stream) => (await collect(stream)).text));
+  const encodings = stringify.mock.results.filter(({ value }) => value === '{"once":1}');
+  stringify.mockRestore();
+  for (const text of texts) expect(text).toContain('data: {"once":1}\n');
+  expect(encodings).toHaveLength(1);
+});
