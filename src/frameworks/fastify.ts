@@ -10,6 +10,7 @@ import type {
 import type { Reply } from '../contract/reply.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
+import { addedRoutes } from '../route/added-routes.js';
 import { handlerFactory } from '../route/handler.js';
 import type { HandlerFactory } from '../route/handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
@@ -200,6 +201,9 @@ const restoreContentType: FastifyContentTypeParser = (request, _payload, parsed)
 const register: FastifyPluginCallback = (app, _options, done) => {
   const hideContentType = hidingContentType(parsedMethods(app));
   app.addHook('onRoute', function (route) {
+    if (ownHandlers.has(route.handler)) {
+      addedRoutes(app.server).set(route, { instance: this, handler: route.handler, url: route.url });
+    }
     const hooks = [route.preParsing ?? []].flat();
     // Fastify validates schema.body itself, so it has to parse that body too.
     if (!ownHandlers.has(route.handler) || route.schema?.body || hooks.some((hook) => ownHooks.has(hook))) return;
