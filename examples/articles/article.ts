@@ -11,8 +11,9 @@ export const ArticleText = z
   .meta({ id: 'ArticleText' });
 export type ArticleText = z.output<typeof ArticleText>;
 
+export const COVER_TYPES = ['image/png', 'image/jpeg', 'image/gif', 'image/webp'];
 export const NewArticle = ArticleText.extend({
-  cover: z.file().max(5_000_000).mime(['image/png', 'image/jpeg', 'image/gif', 'image/webp']).optional(),
+  cover: z.file().max(5_000_000).mime(COVER_TYPES).optional(),
 }).meta({ id: 'NewArticle' });
 
 export const Id = z.object({ id: z.int() });

@@ -2,7 +2,7 @@ import { ContentType, ErrResponse, getRequestContentType, patch } from 'renderbi
 import { handler } from 'renderbind/express';
 import { download, open } from 'renderbind/files';
 import { z } from 'zod';
-import { AdminArticle, Article, ArticleText, Id, NewArticle } from './article.js';
+import { AdminArticle, Article, ArticleText, COVER_TYPES, Id, NewArticle } from './article.js';
 import { announce, changes } from './changes.js';
 import * as store from './store.js';
 
@@ -10,34 +10,49 @@ const covers = await open(process.env.STORAGE_URL || 'mem:');
 const Articles = z.array(Article);
 const Filter = z.object({ tag: z.string().optional() });
 const Rows = z.array(ArticleText);
+const MISSING = { 404: { description: 'There is no such article.' } };
+const VERSIONED = {
+  parameters: [{ name: 'If-Match', in: 'header', schema: z.string(), description: 'The ETag that was read.' }],
+  responses: { ...MISSING, 412: { description: 'The article has changed since it was read.' } },
+};
 
 async function announced(article: store.StoredArticle): Promise<store.StoredArticle> {
   await announce('saved', article);
   return article;
 }
 
-export const list = handler({ query: Filter, returns: Articles }, ({ query }) => store.list(query.tag));
-export const listForAdmin = handler({ query: Filter, returns: z.array(AdminArticle) }, ({ query }) =>
-  store.list(query.tag),
+export const list = handler(
+  { query: Filter, returns: Articles, openapi: { summary: 'List the articles' } },
+  ({ query }) => store.list(query.tag),
+);
+export const listForAdmin = handler(
+  { query: Filter, returns: z.array(AdminArticle), openapi: { summary: "List them with their authors' addresses" } },
+  ({ query }) => store.list(query.tag),
 );
 
-export const create = handler({ body: NewArticle, returns: Article, status: 201 }, async ({ body, setVersion }) => {
-  // A file's name is the client's word, so the stored one is ours.
-  const coverPath = body.cover && `covers/${crypto.randomUUID()}.${body.cover.type.split('/')[1]}`;
-  if (body.cover && coverPath) await covers.write(coverPath, body.cover);
-  const article = store.insert(body, coverPath);
-  setVersion(article.version);
-  return announced(article);
-});
+export const create = handler(
+  { body: NewArticle, returns: Article, status: 201, openapi: { summary: 'Write an article' } },
+  async ({ body, setVersion }) => {
+    // A file's name is the client's word, so the stored one is ours.
+    const coverPath = body.cover && `covers/${crypto.randomUUID()}.${body.cover.type.split('/')[1]}`;
+    if (body.cover && coverPath) await covers.write(coverPath, body.cover);
+    const article = store.insert(body, coverPath);
+    setVersion(article.version);
+    return announced(article);
+  },
+);
 
-export const read = handler({ params: Id, returns: Article }, ({ params, checkVersion }) => {
-  const article = store.find(params.id);
-  checkVersion(article.version);
-  return article;
-});
+export const read = handler(
+  { params: Id, returns: Article, openapi: { summary: 'Read an article', responses: MISSING } },
+  ({ params, checkVersion }) => {
+    const article = store.find(params.id);
+    checkVersion(article.version);
+    return article;
+  },
+);
 
 export const change = handler(
-  { params: Id, body: patch(ArticleText), returns: Article },
+  { params: Id, body: patch(ArticleText), returns: Article, openapi: { summary: 'Change an article', ...VERSIONED } },
   async ({ params, body, checkVersion, setVersion }) => {
     const stored = store.find(params.id);
     checkVersion(stored.version);
@@ -47,30 +62,56 @@ export const change = handler(
   },
 );
 
-export const remove = handler({ params: Id, status: 204 }, async ({ params, checkVersion }) => {
-  const { version, coverPath } = store.find(params.id);
-  checkVersion(version);
-  store.remove(params.id);
-  if (coverPath) await covers.remove(coverPath);
-  await announce('deleted', params);
-});
+export const remove = handler(
+  { params: Id, status: 204, openapi: { summary: 'Delete an article', ...VERSIONED } },
+  async ({ params, checkVersion }) => {
+    const { version, coverPath } = store.find(params.id);
+    checkVersion(version);
+    store.remove(params.id);
+    if (coverPath) await covers.remove(coverPath);
+    await announce('deleted', params);
+  },
+);
 
-export const cover = handler({ params: Id }, ({ params }) => {
-  const { coverPath } = store.find(params.id);
-  if (!coverPath) throw new ErrResponse(404, `Article ${params.id} has no cover.`);
-  return download(covers, coverPath, { inline: true });
-});
+export const cover = handler(
+  { params: Id, produces: COVER_TYPES, openapi: { summary: "Get an article's cover", responses: MISSING } },
+  ({ params }) => {
+    const { coverPath } = store.find(params.id);
+    if (!coverPath) throw new ErrResponse(404, `Article ${params.id} has no cover.`);
+    return download(covers, coverPath, { inline: true });
+  },
+);
 
-export const events = handler({ returns: z.array(z.union([Article, Id])) }, (ctx) => changes.subscribe(ctx));
+export const events = handler(
+  {
+    returns: z.array(z.union([Article, Id])),
+    produces: ['text/event-stream', 'application/x-ndjson'],
+    openapi: { summary: 'Follow all changes' },
+  },
+  (ctx) => changes.subscribe(ctx),
+);
 
 /** A spreadsheet comes as the body, or as the file of a form. */
-export const importRows = handler({ returns: Articles, status: 201 }, async ({ req, bind, decode }) => {
-  const isUpload = getRequestContentType(req) === ContentType.Form;
-  const rows = isUpload ? await decode((await bind(z.object({ file: z.file() }))).file, Rows) : await bind(Rows);
-  return Promise.all(rows.map((row) => announced(store.insert(row))));
-});
+export const importRows = handler(
+  {
+    returns: Articles,
+    status: 201,
+    openapi: {
+      summary: 'Import a spreadsheet',
+      requestBody: { content: { 'application/json': { schema: Rows }, 'text/csv': { schema: Rows } } },
+    },
+  },
+  async ({ req, bind, decode }) => {
+    const isUpload = getRequestContentType(req) === ContentType.Form;
+    const rows = isUpload ? await decode((await bind(z.object({ file: z.file() }))).file, Rows) : await bind(Rows);
+    return Promise.all(rows.map((row) => announced(store.insert(row))));
+  },
+);
 
-export const exportRows = handler({ returns: Articles, produces: ['text/csv'] }, ({ setHeader }) => {
-  setHeader('content-disposition', 'attachment; filename="articles.csv"');
-  return store.list();
-});
+export const exportRows = handler(
+  { returns: Articles, produces: ['text/csv'], openapi: { summary: 'Export a spreadsheet' } },
+  ({ setHeader }) => {
+    setHeader('content-disposition', 'attachment; filename="articles.csv"');
+    return store.list();
+  },
+);

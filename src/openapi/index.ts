@@ -1,0 +1,1 @@
+export { type OpenApiOptions, openapi } from './document.js';

@@ -1,0 +1,69 @@
+import { ContentType } from '../content-type/content-type.js';
+import { syntaxOf } from '../content-type/media-type.js';
+import type { Shape } from '../contract/shape.js';
+import { BUILT_IN_DECODERS, BUILT_IN_RESPONDERS } from '../setup/formats.js';
+import { ANY, alternatives, declaresFile, memberAt } from '../shape/shape.js';
+import type { Endpoint } from './endpoint.js';
+
+type Holds = (shape: Shape) => boolean;
+
+const isAll =
+  (holds: Holds): Holds =>
+  (shape) =>
+    alternatives(shape).every((each) => each.kind === 'any' || holds(each));
+const isRecord = isAll(({ kind }) => kind === 'object');
+const isList = isAll(({ kind }) => kind === 'list');
+const isText = isAll(({ kind }) => kind === 'string' || kind === 'date');
+const isTable = isAll((shape) => shape.kind === 'object' || (shape.kind === 'list' && isRecord(memberAt(shape, 0))));
+
+/** What each built-in format can carry. One that is not here carries anything. */
+const TAKES: Record<string, Holds> = {
+  [ContentType.URLEncoded]: isRecord,
+  [ContentType.Form]: isRecord,
+  [ContentType.CSV]: isTable,
+  [ContentType.NDJSON]: isList,
+  [ContentType.PlainText]: isText,
+  [ContentType.Data]: isAll(() => false),
+};
+const GIVES: Record<string, Holds> = {
+  ...TAKES,
+  [ContentType.PlainText]: isAll(({ kind }) => kind !== 'object' && kind !== 'list'),
+  [ContentType.HTML]: isText,
+  [ContentType.EventStream]: () => false,
+};
+
+function carries(table: Record<string, Holds>, isBuiltIn: boolean, type: string, shape: Shape): boolean {
+  return !isBuiltIn || (table[type]?.(shape) ?? true);
+}
+
+/** The types in which a route takes a body of this shape. `more` are types that it takes only through their syntax. */
+export function requestTypes(endpoint: Endpoint, shape: Shape = ANY, more: readonly string[] = []): string[] {
+  const { setup, accepts, requestType } = endpoint;
+  const isAllowed = (type: string): boolean =>
+    accepts.every((list) => [type, `${type.split('/')[0]}/*`, ContentType.Default].some((each) => list.includes(each)));
+  const isTaken = (type: string): boolean => {
+    const decoder = setup.decoderFor(type);
+    if (declaresFile(shape)) return decoder !== undefined && type === ContentType.Form;
+    return decoder !== undefined && carries(TAKES, decoder === BUILT_IN_DECODERS.get(type), type, shape);
+  };
+  const known = requestType ? [requestType] : [...accepts.flat(), ...setup.decoders.keys(), ...more];
+  return [...new Set(known)].filter((type) => isAllowed(type) && isTaken(type));
+}
+
+export function offeredTypes({ setup, produces, responseType }: Endpoint): readonly string[] {
+  return responseType ? [responseType] : setup.offer(produces).types;
+}
+
+/** The types in which a route can write data of this shape. */
+export function responseTypes(endpoint: Endpoint, shape: Shape): string[] {
+  return offeredTypes(endpoint).filter((type) => {
+    const responder = endpoint.setup.responderFor(type);
+    return responder && carries(GIVES, responder === BUILT_IN_RESPONDERS.get(syntaxOf(type)), type, shape);
+  });
+}
+
+export function streamTypes(endpoint: Endpoint, shape: Shape): string[] {
+  return offeredTypes(endpoint).filter(
+    (type) => type === ContentType.EventStream || (endpoint.setup.itemsFor(type) && carries(GIVES, true, type, shape)),
+  );
+}

@@ -1,0 +1,113 @@
+import { type Plan, planFor } from '../bind/plan.js';
+import { ContentType } from '../content-type/content-type.js';
+import { type Fields, isRecord } from '../contract/data.js';
+import type { Shape } from '../contract/shape.js';
+import type { Target } from '../contract/target.js';
+import { alternatives, canBe, declaresFile, memberAt } from '../shape/shape.js';
+import { resolved } from './definitions.js';
+import type { Endpoint } from './endpoint.js';
+import { requestTypes } from './media-types.js';
+import { targetSchema } from './target-schema.js';
+
+interface Named {
+  readonly schema: Fields;
+  readonly required: boolean;
+}
+
+/** The fields of an object's schema. Of a union, a field is required only where every branch requires it. */
+function fieldsOf(given: Fields): Map<string, Named> {
+  const { properties = {}, required = [], allOf = [], anyOf, oneOf } = resolved(given) as Record<string, Fields[]>;
+  const fields = new Map<string, Named>();
+  for (const [name, schema] of Object.entries(properties as Record<string, Fields>)) {
+    fields.set(name, { schema, required: (required as unknown[]).includes(name) && !('default' in schema) });
+  }
+  for (const part of allOf) for (const [name, field] of fieldsOf(part)) fields.set(name, field);
+  const branches = (anyOf ?? oneOf ?? []).map(fieldsOf);
+  for (const name of new Set(branches.flatMap((branch) => [...branch.keys()]))) {
+    const schemas = branches.flatMap((branch) => branch.get(name)?.schema ?? []);
+    const required = branches.every((branch) => branch.get(name)?.required);
+    fields.set(name, { schema: schemas.length > 1 ? { anyOf: schemas } : (schemas[0] as Fields), required });
+  }
+  return fields;
+}
+
+/** The fields that are sent with brackets, as `filter[tag]=…`. */
+function nestedFields(shape: Shape | undefined): string[] {
+  const nests = (each: Shape): boolean =>
+    each.kind === 'object' || (each.kind === 'list' && canBe(memberAt(each, 0), 'object'));
+  const fields = shape ? alternatives(shape).flatMap((object) => [...(object.fields ?? [])]) : [];
+  return fields.filter(([, field]) => alternatives(field.shape).some(nests)).map(([name]) => name);
+}
+
+const BRACKETS = { style: 'deepObject', explode: true };
+
+function named(place: string, target: Target | undefined): Fields[] {
+  if (!target) return [];
+  const whole = targetSchema(target, 'input');
+  const nested = place === 'query' ? nestedFields(planFor(target).shape) : [];
+  const parameters: Fields[] = Array.from(fieldsOf(whole), ([name, { schema, required }]) => ({
+    name,
+    in: place,
+    description: schema.description,
+    // In a query, a boolean that is not named is false.
+    required: required && !(place === 'query' && schema.type === 'boolean'),
+    schema,
+    ...(nested.includes(name) && BRACKETS),
+  }));
+  const isOpen = parameters.length === 0 && isRecord(resolved(whole).additionalProperties);
+  return isOpen ? [{ name: place, in: place, style: 'form', explode: true, schema: whole }] : parameters;
+}
+
+/** `names` gives the name in the document of each parameter in the route's path. */
+export function parametersOf(endpoint: Endpoint, names: ReadonlyMap<string, string>): Fields[] {
+  const declared = named('path', endpoint.params);
+  const inPath = Array.from(names, ([own, name]) => {
+    const { schema = { type: 'string' }, description } = declared.find((each) => each.name === own) ?? {};
+    return { name, in: 'path', description, required: true, schema };
+  });
+  const query = named('query', endpoint.query);
+  const { formatParam } = endpoint.setup.options;
+  if (formatParam && !query.some(({ name }) => name === formatParam)) {
+    const description = 'Chooses the format of the answer, such as json or xml, in place of Accept.';
+    query.push({ name: formatParam, in: 'query', description, required: false, schema: { type: 'string' } });
+  }
+  return [...inPath, ...query, ...named('header', endpoint.headers), ...named('cookie', endpoint.cookies)];
+}
+
+async function isNeeded({ schema, wrapper }: Plan): Promise<boolean> {
+  try {
+    return !schema || wrapper !== undefined || (await schema['~standard'].validate(undefined)).issues !== undefined;
+  } catch {
+    return true;
+  }
+}
+
+export async function requestBodyOf(endpoint: Endpoint): Promise<Fields | undefined> {
+  const { body, accepts } = endpoint;
+  // A route without a target may still read its body, and `accepts` then tells its types.
+  if (!body) return accepts.length > 0 ? { content: contentOf(ownTypes(endpoint), {}) } : undefined;
+  const plan = planFor(body);
+  const schema = targetSchema(body, 'input');
+  const types = requestTypes(
+    endpoint,
+    plan.shape,
+    plan.wrapper?.kind === 'patch' ? ['application/merge-patch+json'] : [],
+  );
+  // `accepts` may rule multipart out, where a file is optional.
+  if (types.length === 0 && plan.shape && declaresFile(plan.shape)) types.push(...requestTypes(endpoint));
+  const content = contentOf(types, schema);
+  const nested = nestedFields(plan.shape);
+  for (const type of nested.length > 0 ? [ContentType.URLEncoded, ContentType.Form] : []) {
+    if (content[type]) content[type].encoding = Object.fromEntries(nested.map((name) => [name, BRACKETS]));
+  }
+  return { required: await isNeeded(plan), content };
+}
+
+function ownTypes(endpoint: Endpoint): readonly string[] {
+  return endpoint.accepts.length === 1 ? endpoint.accepts.flat() : requestTypes(endpoint);
+}
+
+/** Every type gets the one schema, so that a generated client has one type for the body. */
+export function contentOf(types: readonly string[], schema: Fields): Record<string, Fields> {
+  return Object.fromEntries(types.map((type) => [type, { schema }]));
+}
