@@ -1,7 +1,20 @@
 // Runs the benchmarks named on the command line, or all of them.
 import { cpus } from 'node:os';
 
-const BENCHMARKS = ['requests', 'large', 'events', 'upload', 'files', 'storage', 'export', 'growth', 'import', 'soak'];
+const BENCHMARKS = [
+  'requests',
+  'large',
+  'holds',
+  'rows',
+  'events',
+  'upload',
+  'files',
+  'storage',
+  'export',
+  'growth',
+  'import',
+  'soak',
+];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
