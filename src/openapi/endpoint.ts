@@ -3,7 +3,7 @@ import type { Fields } from '../contract/data.js';
 import type { Target } from '../contract/target.js';
 import { defaultController } from '../route/default-controller.js';
 import { type Setup, setupOf } from '../setup/setup.js';
-import type { FoundRoute } from './found-route.js';
+import type { FoundRoute } from './routes/found-route.js';
 
 /** A route, with what its middleware and its controller add. */
 export interface Endpoint {

@@ -1,7 +1,7 @@
 import type { Fields } from '../contract/data.js';
 import { endpointOf } from './endpoint.js';
-import type { FoundRoute } from './found-route.js';
 import { operationOf, type Shared } from './operation.js';
+import type { FoundRoute } from './routes/found-route.js';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 const PARAMETER = /\{([^}]*)\}/g;

@@ -1,6 +1,6 @@
-import type { FoundRoute } from '../found-route.js';
 import { expressSteps, isExpress } from './express.js';
 import { fastifySteps, isFastify } from './fastify.js';
+import type { FoundRoute } from './found-route.js';
 import { honoSteps, isHono } from './hono.js';
 import { isKoa, koaSteps } from './koa.js';
 import { routesOf } from './steps.js';

@@ -1,6 +1,6 @@
 import { METHODS } from 'node:http';
 import { type Declaration, declarationOf, type MiddlewareDeclaration } from '../../route/declarations.js';
-import type { FoundRoute } from '../found-route.js';
+import type { FoundRoute } from './found-route.js';
 import { isAnyPath, type Path, templateOf } from './path.js';
 
 /** One function that an application runs, with the requests that it runs for. */

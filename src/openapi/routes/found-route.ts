@@ -1,4 +1,4 @@
-import type { MiddlewareDeclaration, RouteDeclaration } from '../route/declarations.js';
+import type { MiddlewareDeclaration, RouteDeclaration } from '../../route/declarations.js';
 
 /** One method on one path of an application, in the order of registration. */
 export interface FoundRoute {
