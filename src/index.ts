@@ -32,5 +32,6 @@ export {
   renderList,
   status,
 } from './route/plain-api.js';
+export { rows } from './rows/rows.js';
 export { Channel } from './streams/channel.js';
 export { event } from './streams/event.js';

@@ -1,17 +1,19 @@
 import { ContentType } from '../content-type/content-type.js';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
-import type { Decoded } from '../contract/decoder.js';
+import type { Decoded, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
 import { uploadCharsets } from '../decoders/multipart/upload.js';
 import { ErrResponse, shorten } from '../errors/err-response.js';
-import { pastLimit } from '../errors/refusals.js';
+import { missing, pastLimit } from '../errors/refusals.js';
 import { afterReads } from '../transport/after-reads.js';
 import { RequestBody } from '../transport/request-body.js';
+import { fileContent } from './content.js';
 import type { BindContext } from './context.js';
 import { refuseCrossSiteForm } from './cross-site.js';
-import { decode } from './decode.js';
+import { decode, decodeRows } from './decode.js';
 import { checkParsed } from './foreign-values.js';
 import { bindDecoded, type Plan } from './target.js';
+import { watchRows } from './watch-rows.js';
 
 const NO_BODY: Decoded = { value: undefined, checked: true };
 const BY_EXTENSION = new Map<string, string>([
@@ -78,12 +80,37 @@ function decodeBody(ctx: BindContext, plan: Plan | undefined): MaybePromise<Deco
   });
 }
 
+/** A form has no rows. Binding it as a list would tell its sender nothing of what to send. */
+function refuseForm(ctx: BindContext, decoder: Decoder | undefined, type: string): void {
+  if (decoder?.dialect !== 'form' || decoder.rows) return;
+  const types = [...ctx.setup.decoders].filter(([, each]) => each.rows).map(([name]) => name);
+  throw unsupported(`This route takes rows, which ${shorten(type, 100)} does not have`, types);
+}
+
+function bindWhole(ctx: BindContext, plan: Plan | undefined): MaybePromise<unknown> {
+  ctx.exchange.decoded ??= decodeBody(ctx, plan);
+  return andThen(ctx.exchange.decoded, (settled) => bindDecoded(settled, plan, 'body', ctx));
+}
+
+/** Binds to `rows(Target)`. What the headers show to be wrong is refused at once, and the rest in the loop. */
+async function bindBodyRows(ctx: BindContext, plan: Plan): Promise<unknown> {
+  const sent = sentType(ctx);
+  refuseCrossSiteForm(ctx, sent.type);
+  const type = typeInForce(ctx, sent);
+  const decoder = ctx.setup.decoderFor(type);
+  const body = bodyOf(ctx);
+  refuseForm(ctx, decoder, type);
+  if (!decoder?.rows || body.parsed !== undefined) return bindWhole(ctx, plan);
+  if (await body.isEmpty()) throw missing('body');
+  const source = decodeRows(decoder, body, { ...sent, type }, plan.shape, 'body', ctx);
+  return plan.wrapper?.bindRows?.(watchRows(source, body, ctx), 'body', ctx);
+}
+
 /** Binds a request's body. It is decoded once, and that outcome stands for every later call. */
 export function bindBody(ctx: BindContext, plan: Plan | undefined): MaybePromise<unknown> {
   // One wait up front lets a small body arrive. Every step after it then runs at once, and makes no promise.
   if (!ctx.exchange.body && bodyOf(ctx).isArriving) return afterReads().then(() => bindBody(ctx, plan));
-  ctx.exchange.decoded ??= decodeBody(ctx, plan);
-  return andThen(ctx.exchange.decoded, (settled) => bindDecoded(settled, plan, 'body', ctx));
+  return plan?.wrapper?.bindRows ? bindBodyRows(ctx, plan) : bindWhole(ctx, plan);
 }
 
 /** Binds an uploaded file, through the decoder for its type. */
@@ -91,25 +118,21 @@ export async function bindFile(ctx: BindContext, file: unknown, plan: Plan | und
   // It comes from a client's form, so its absence is the client's fault.
   if (!(file instanceof Blob)) throw new ErrResponse(422, 'Expected one file, sent as multipart/form-data.');
   const { limits } = ctx.options;
-  if (file.size > limits.body) throw pastLimit(limits, 'body', 'The file');
   const sent = parseMediaType(file.type);
   const extension = /\.(\w+)$/.exec((file as File).name ?? '')?.[1]?.toLowerCase() ?? '';
   const isVague = VAGUE_TYPES.has(sent.type) || !ctx.setup.decoderFor(sent.type);
   const type = (isVague && BY_EXTENSION.get(extension)) || sent.type;
   const decoder = ctx.setup.decoderFor(type);
-  if (!decoder) throw noDecoder(ctx, type, 'The file');
-  const bytes = Buffer.from(await file.arrayBuffer());
-  const chunks = async function* (): AsyncGenerator<Buffer> {
-    yield bytes;
-  };
-  const content = {
-    bytes: () => bytes,
-    stream: chunks,
-    consume: chunks,
-    declaresMoreThan: () => false,
-    failure: undefined,
-  };
+  const content = fileContent(file, ctx);
   const media = { ...sent, type, charset: sent.charset ?? uploadCharsets.get(file) };
-  const decoded = bytes.length === 0 ? NO_BODY : await decode(decoder, content, media, plan?.shape, ctx);
+  if (plan?.wrapper?.bindRows) {
+    refuseForm(ctx, decoder, type);
+    if (decoder?.rows && file.size > 0) {
+      return plan.wrapper.bindRows(decodeRows(decoder, content, media, plan.shape, 'file', ctx), 'file', ctx);
+    }
+  }
+  if (file.size > limits.body) throw pastLimit(limits, 'body', 'The file');
+  if (!decoder) throw noDecoder(ctx, type, 'The file');
+  const decoded = file.size === 0 ? NO_BODY : await decode(decoder, content, media, plan?.shape, ctx);
   return bindDecoded(decoded, plan, 'file', ctx);
 }

@@ -1,49 +1,30 @@
-import { decodeText } from '../content-type/charset.js';
 import type { MediaType } from '../content-type/media-type.js';
 import type { Context } from '../contract/context.js';
-import type { Body, Decoded, Decoder } from '../contract/decoder.js';
+import type { Body, Decoded, Decoder, Dialect, Row } from '../contract/decoder.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
 import { andThen } from '../contract/maybe-promise.js';
 import type { Shape } from '../contract/shape.js';
 import { ErrResponse, shorten } from '../errors/err-response.js';
+import { missing, pastLimit } from '../errors/refusals.js';
 import { warnOnce } from '../mistakes/warn.js';
-import type { RequestBody } from '../transport/request-body.js';
+import { bodyFor, type Content } from './content.js';
 import type { BindContext } from './context.js';
-
-/** The bytes of a request body or of an uploaded file. */
-export type Content = Pick<RequestBody, 'bytes' | 'stream' | 'consume' | 'declaresMoreThan' | 'failure'>;
-
-/** The members are closures, so that a decoder may destructure them. */
-function bodyFor(content: Content, media: MediaType, shape: Shape | undefined, ctx: BindContext): Body {
-  const { limits, fallbackCharset } = ctx.options;
-  const text = (): MaybePromise<string> =>
-    andThen(content.bytes(limits), (bytes) => decodeText(bytes, media.charset, fallbackCharset));
-  return {
-    type: media.type,
-    charset: media.charset,
-    boundary: media.boundary,
-    shape,
-    bytes: async () => content.bytes(limits),
-    text: async () => text(),
-    stream: () => content.stream(limits),
-    withBytes: (use) => andThen(content.bytes(limits), use),
-    withText: (use) => andThen(text(), (read) => (read === '' ? undefined : use(read))),
-    consume: () => content.consume(),
-    declaresMoreThan: (bytes) => content.declaresMoreThan(bytes),
-    onEnd: (cleanUp) => ctx.onEnd(cleanUp),
-  };
-}
+import type { RowSource } from './plan.js';
 
 /** A parser throws on malformed input, so that is a 400. A body that cannot be read keeps its own status. */
+function refusalFor(cause: unknown, body: Body, content: Content): unknown {
+  if ((cause && cause === content.failure) || Object(cause).expose === true || cause instanceof ErrResponse)
+    return cause;
+  return new ErrResponse(400, `The body is not valid ${shorten(body.type, 100)}.`, { cause });
+}
+
 async function runUnchecked(decoder: Decoder, body: Body, content: Content, ctx: Context): Promise<unknown> {
   let value: unknown;
   try {
     value = await decoder(body, ctx);
     if (value instanceof Error) throw value;
   } catch (cause) {
-    if ((cause && cause === content.failure) || Object(cause).expose === true || cause instanceof ErrResponse)
-      throw cause;
-    throw new ErrResponse(400, `The body is not valid ${shorten(body.type, 100)}.`, { cause });
+    throw refusalFor(cause, body, content);
   }
   if (typeof value === 'symbol' || typeof value === 'function') {
     throw new TypeError(
@@ -60,6 +41,8 @@ async function runUnchecked(decoder: Decoder, body: Body, content: Content, ctx:
   return value;
 }
 
+const dialectOf = ({ dialect, text }: Decoder): Dialect | undefined => dialect ?? (text ? 'text' : undefined);
+
 export function decode(
   decoder: Decoder,
   content: Content,
@@ -67,8 +50,40 @@ export function decode(
   shape: Shape | undefined,
   ctx: BindContext,
 ): MaybePromise<Decoded> {
-  const { dialect = decoder.text ? 'text' : undefined, checked, arrange } = decoder;
+  const { checked, arrange } = decoder;
+  const dialect = dialectOf(decoder);
   const body = bodyFor(content, media, shape, ctx);
   const decoding = checked ? decoder(body, ctx) : runUnchecked(decoder, body, content, ctx);
   return andThen(decoding, (value) => ({ value, dialect, checked, arrange }));
+}
+
+/** The rows of a decoder that has them. Nothing is read until the first batch is asked for. */
+export function decodeRows(
+  decoder: Decoder,
+  content: Content,
+  media: MediaType,
+  shape: Shape | undefined,
+  subject: string,
+  ctx: BindContext,
+): RowSource {
+  const { limits } = ctx.options;
+  if (content.declaresMoreThan(limits.upload)) throw pastLimit(limits, 'upload', `The ${subject}`);
+  const body = bodyFor(content, media, shape, ctx);
+  // A lone byte-order mark is no body.
+  const texts: Body['texts'] = async function* (sniff) {
+    let isEmpty = true;
+    for await (const text of body.texts(sniff)) {
+      isEmpty = false;
+      yield text;
+    }
+    if (isEmpty) throw missing(subject);
+  };
+  async function* batches(): AsyncGenerator<readonly Row[]> {
+    try {
+      yield* decoder.rows?.({ ...body, texts }, ctx) ?? [];
+    } catch (cause) {
+      throw decoder.checked ? cause : refusalFor(cause, body, content);
+    }
+  }
+  return { batches: batches(), dialect: dialectOf(decoder), checked: decoder.checked };
 }

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from '../contract/context.js';
 import { isObject, isPlainObject, perObject } from '../contract/data.js';
-import type { Dialect } from '../contract/decoder.js';
+import type { Dialect, Reading, Row } from '../contract/decoder.js';
 import type { Shape } from '../contract/shape.js';
 import type { Target, WrappingTarget } from '../contract/target.js';
 import { warnOnce } from '../mistakes/warn.js';
@@ -16,12 +16,21 @@ export type Plan = { readonly wrapper?: Wrapper } & (
   | { readonly schema?: undefined; readonly shape: ClassShape; readonly instance?: object }
 );
 
+/** The members of a list, as a decoder gives them. */
+export interface RowSource extends Pick<Reading, 'dialect' | 'checked'> {
+  readonly batches: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+}
+
 /** How a target such as `patch(Schema)` uses the one inside it. The rest of its plan is that of the inner target. */
 export interface Wrapper {
-  readonly kind: 'patch';
+  readonly kind: 'patch' | 'rows';
   readonly target: Target;
+  /** What the input as a whole is, where that is not what the inner target declares. */
+  readonly shape?: Shape;
   /** Gives the bound value for input that has been decoded, but not converted. */
   bind(value: unknown, dialect: Dialect | undefined, plan: Plan, subject: string, ctx: Context): unknown;
+  /** Stands in for `bind` where the decoder can give a list's members as they arrive. */
+  bindRows?(source: RowSource, subject: string, ctx: Context): unknown;
 }
 
 const wrapperPlans = new WeakMap<Target, Plan>();
@@ -29,7 +38,8 @@ const wrapperPlans = new WeakMap<Target, Plan>();
 /** Makes a target that binds another in a way of its own, and gives a `Value`. */
 export function wrap<Value>(wrapper: Wrapper): WrappingTarget<Value> {
   const wrapping = Object.freeze({ [Symbol.toStringTag]: `${wrapper.kind}()` });
-  wrapperPlans.set(wrapping, { ...planFor(wrapper.target), wrapper });
+  const inner = planFor(wrapper.target);
+  wrapperPlans.set(wrapping, { ...inner, shape: wrapper.shape ?? inner.shape, wrapper } as Plan);
   return wrapping as object as WrappingTarget<Value>;
 }
 

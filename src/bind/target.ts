@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from '../contract/context.js';
 import type { Decoded } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
-import { ErrResponse } from '../errors/err-response.js';
+import { missing } from '../errors/refusals.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
@@ -14,10 +14,6 @@ import { Issues } from './issues.js';
 import type { Plan } from './plan.js';
 
 export { type Plan, planFor, routePlanFor } from './plan.js';
-
-function missing(subject: string): ErrResponse {
-  return new ErrResponse(400, `The ${subject} is empty or missing, and this route needs one.`);
-}
 
 /** An HTML form can only POST, and sends all its inputs, so a checkbox that it does not name is still unticked. */
 function gapRules(plan: Plan, subject: string, ctx: Context): GapRules {

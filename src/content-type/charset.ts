@@ -31,7 +31,7 @@ const MARKS: ReadonlyArray<readonly [string, Buffer]> = [
   ['UTF-16BE', Buffer.of(0xfe, 0xff)],
 ];
 
-const simplify = (label: string): string => label.toLowerCase().replace(/:\d{4}$|[^a-z\d]/g, '');
+export const simplify = (label: string): string => label.toLowerCase().replace(/:\d{4}$|[^a-z\d]/g, '');
 
 const readUtf8: Read = (bytes) => {
   const text = bytes.toString();

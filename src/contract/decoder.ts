@@ -3,7 +3,7 @@ import type { Context } from './context.js';
 import type { MaybePromise } from './maybe-promise.js';
 import type { Shape } from './shape.js';
 
-/** A request's body or an uploaded file, unpacked. All but `consume` hold it to `limits.body`. */
+/** A request's body or an uploaded file, unpacked. All but `chunks`, `texts` and `consume` hold it to `limits.body`. */
 export interface Body {
   readonly type: string;
   readonly charset: string | undefined;
@@ -17,6 +17,13 @@ export interface Body {
   withBytes<T>(use: (bytes: Buffer) => MaybePromise<T>): MaybePromise<T>;
   /** The same for text. A lone byte-order mark is no body, and gives undefined. */
   withText<T>(use: (text: string) => MaybePromise<T>): MaybePromise<T | undefined>;
+  /** The bytes as they arrive, in pieces of at most 64 KiB. They are held to `limits.upload`, and are not kept. */
+  chunks(): AsyncIterable<Buffer>;
+  /**
+   * The same as text, in pieces that end on whole characters. Where neither a byte-order mark nor Content-Type names
+   * the charset, `sniff` may: it gets at least the first 256 bytes, or all there are.
+   */
+  texts(sniff?: (start: Buffer) => string | undefined): AsyncIterable<string>;
   /** The bytes as they arrive, neither kept nor bounded. It can be called once. */
   consume(): AsyncIterable<Buffer>;
   /** Whether Content-Length already shows that there is more than this. */

@@ -1,5 +1,5 @@
 /** How long a body may keep the event loop before others get a turn. */
-const SLICE_MS = 8;
+export const SLICE_MS = 8;
 
 /** Work that is written as a generator. It yields, every millisecond or so, where it could be paused. */
 export type Steps<T> = Generator<void, T, void>;

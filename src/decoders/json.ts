@@ -3,6 +3,8 @@ import type { Decoder } from '../contract/decoder.js';
 import type { Limits } from '../contract/options.js';
 import { ErrResponse, quote, shorten } from '../errors/err-response.js';
 import { boundedBigInt, pastLimit, safeKey } from '../errors/refusals.js';
+import { JsonList } from './json-list.js';
+import { jsonRows } from './json-rows.js';
 
 const NUMBER = /-?\d+(\.\d+)?([eE][+-]?\d+)?/y;
 /** A number shorter than this is an integer that a double holds, or has a fraction. An exponent is looked for apart. */
@@ -102,3 +104,4 @@ export function parseJson(text: string, limits: Limits, subject = 'The body'): u
 
 export const jsonDecoder: Decoder = (body, ctx) => body.withText((text) => parseJson(text, ctx.options.limits));
 jsonDecoder.checked = true;
+jsonDecoder.rows = (body, { options: { limits } }) => jsonRows(body, new JsonList(limits), parseJson, limits);

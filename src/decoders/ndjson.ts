@@ -1,28 +1,53 @@
 import type { Decoder } from '../contract/decoder.js';
 import type { Limits } from '../contract/options.js';
-import { ErrResponse } from '../errors/err-response.js';
+import { inSlices, type Steps } from '../contract/slices.js';
 import { parseJson } from './json.js';
+import { type Emit, jsonRows, parseRow, type Splitter, withinLimit } from './json-rows.js';
 
-function parseLine(line: string, number: number, limits: Limits): unknown {
-  try {
-    return parseJson(line, limits, 'The text');
-  } catch (error) {
-    if (!(error instanceof ErrResponse)) throw error;
-    throw new ErrResponse(error.statusCode, `On line ${number}: ${error.message}`, { cause: error.cause });
+const STEP = 2 ** 14;
+
+/** Finds the lines that are not blank. `limits` bounds one that has not ended yet. */
+class Lines implements Splitter {
+  readonly #limits: Limits | undefined;
+  #begun = '';
+  #line = 1;
+
+  constructor(limits?: Limits) {
+    this.#limits = limits;
   }
+
+  write(text: string, emit: Emit): void {
+    let start = 0;
+    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', start)) {
+      this.#begun += text.slice(start, end);
+      this.end(emit);
+      start = end + 1;
+    }
+    this.#begun += text.slice(start);
+    if (this.#limits) withinLimit(this.#begun, this.#line, this.#limits, false);
+  }
+
+  end(emit: Emit): void {
+    if (this.#begun.trim() !== '') emit(this.#begun, this.#line);
+    this.#begun = '';
+    this.#line++;
+  }
+}
+
+function* readList(text: string, limits: Limits): Steps<unknown[]> {
+  const values: unknown[] = [];
+  const emit: Emit = (row, line) => void values.push(parseRow(parseJson, row, line, limits));
+  const lines = new Lines();
+  for (let start = 0; start < text.length; start += STEP) {
+    if (start > 0) yield;
+    lines.write(text.slice(start, start + STEP), emit);
+  }
+  lines.end(emit);
+  return values;
 }
 
 /** Reads one JSON value a line into a list. */
 export const ndjsonDecoder: Decoder = (body, ctx) =>
-  body.withText((text) => {
-    const values: unknown[] = [];
-    for (let start = 0, number = 1; start < text.length; number++) {
-      const found = text.indexOf('\n', start);
-      const end = found < 0 ? text.length : found;
-      const line = text.slice(start, end);
-      if (line.trim() !== '') values.push(parseLine(line, number, ctx.options.limits));
-      start = end + 1;
-    }
-    return values;
-  });
+  body.withText((text) => inSlices(readList(text, ctx.options.limits)));
 ndjsonDecoder.checked = true;
+ndjsonDecoder.rows = (body, { options: { limits } }) => jsonRows(body, new Lines(limits), parseJson, limits);

@@ -38,6 +38,15 @@ export function safeKey(key: string): string {
   return key;
 }
 
+export function missing(subject: string): ErrResponse {
+  return new ErrResponse(400, `The ${subject} is empty or missing, and this route needs one.`);
+}
+
+export function noList(subject: string): ErrResponse {
+  const message = 'Expected a list of rows, received one value';
+  return new ErrResponse(422, `Invalid ${subject}. ${message}`, { issues: [{ path: '', message }] });
+}
+
 export function stalled(idle: number): ErrResponse {
   const message = `No more of the body arrived for ${idle} ms. Raise limits.idle to wait longer.`;
   return new ErrResponse(408, message, { headers: { connection: 'close' } });
@@ -53,4 +62,9 @@ export function readElsewhere(): Error {
     'An earlier middleware has already read the request body, and left nothing that can be used here. ' +
       'Remove that body parser from this route.',
   );
+}
+
+/** The application's fault too: it has answered, and goes on reading. */
+export function answeredEarly(): Error {
+  return new Error('The request was answered before its body was read, and the rest is gone. Read it all first.');
 }

@@ -1,6 +1,6 @@
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import type { Limits } from '../contract/options.js';
-import { pastLimit, readElsewhere } from '../errors/refusals.js';
+import { answeredEarly, pastLimit, readElsewhere } from '../errors/refusals.js';
 import { asBuffer } from './bytes.js';
 import { mostPackedBytes, unpack } from './content-coding.js';
 import type { ByteSource, Transport } from './transport.js';
@@ -31,6 +31,7 @@ export class RequestBody {
   #chunks: Buffer[] = [];
   #size = 0;
   #ended = false;
+  #isDiscarded = false;
   #pulling: Promise<void> | undefined;
   /** Why it cannot be read. */
   failure: unknown;
@@ -52,6 +53,7 @@ export class RequestBody {
   /** Gives up on what has not been read. */
   discard(): void {
     if (!this.#ended) this.failure ??= new Error('The request was answered with an error before its body was read.');
+    this.#isDiscarded = true;
     this.#source.discard();
   }
 
@@ -91,10 +93,14 @@ export class RequestBody {
     await this.#pulling;
     if (this.failure) throw this.failure;
     if (this.#ended) return yield* this.#chunks;
-    this.failure = new Error('A multipart body is not kept once it is bound. Call rawBody() before bind().');
+    this.failure = new Error(
+      'A multipart body is not kept once it is bound, nor is one that is read as rows. Call rawBody() before bind().',
+    );
     try {
       yield* this.#chunks.splice(0);
       for (let chunk = await this.#source.read(); chunk; chunk = await this.#source.read()) yield chunk;
+      // A source that was given up on ends as a complete one does.
+      if (this.#isDiscarded) throw answeredEarly();
     } catch (error) {
       this.#fail(error);
     } finally {

@@ -1,0 +1,90 @@
+import type { Plan, RowSource } from '../bind/plan.js';
+import { bindDecoded } from '../bind/target.js';
+import type { Context } from '../contract/context.js';
+import { isPromise } from '../contract/maybe-promise.js';
+import { nextTurn, SLICE_MS } from '../contract/slices.js';
+import { ErrResponse, type Issue } from '../errors/err-response.js';
+import { cutShort } from '../errors/refusals.js';
+
+/** What is wrong with a row. Its path begins with the row's index. */
+export interface RowIssue extends Issue {
+  /** The line that the row starts on, counted from 1, where the format has lines. */
+  line?: number;
+}
+
+export interface RowsOptions {
+  /** Is told of each row that is not valid, which is then skipped. It may be async, and what it throws ends the loop. */
+  onInvalid?: ((issues: readonly RowIssue[], ctx: Context) => unknown) | undefined;
+}
+
+function issuesOf(error: ErrResponse, index: number, line: number | undefined): RowIssue[] {
+  const issues = error.issues?.length ? error.issues : [{ path: '', message: error.message || 'Invalid' }];
+  return issues.map((issue) => ({
+    ...issue,
+    path: issue.path ? `${index}.${issue.path}` : `${index}`,
+    ...(line === undefined ? {} : { line }),
+  }));
+}
+
+function refusal(error: ErrResponse, issues: RowIssue[], subject: string): ErrResponse {
+  // A hook's own kind of error stays what the application expects to catch.
+  if (error.constructor !== ErrResponse) return error;
+  const [{ path, message, line }] = issues as [RowIssue];
+  const where = line === undefined ? '' : ` on line ${line}`;
+  const others = issues.length > 1 ? ` (and ${issues.length - 1} more)` : '';
+  const { code, headers, log, statusText, cause } = error;
+  const kept = { code, headers, log, statusText, ...(cause === undefined ? {} : { cause }) };
+  return new ErrResponse(422, `Invalid ${subject}${where}. ${path}: ${message}${others}`, { ...kept, issues });
+}
+
+/** Binds each row when the loop asks for it, so that a row's hooks run after the work on the row before. */
+export function boundRows(
+  { batches, dialect, checked }: RowSource,
+  plan: Plan,
+  onInvalid: RowsOptions['onInvalid'],
+  subject: string,
+  ctx: Context,
+): AsyncIterable<unknown> {
+  async function* bindEach(): AsyncGenerator<unknown> {
+    const { signal } = ctx;
+    let index = -1;
+    let turnAt = performance.now() + SLICE_MS;
+    for await (const batch of batches) {
+      for (const { value, line } of batch) {
+        index++;
+        if (performance.now() > turnAt) {
+          await nextTurn();
+          turnAt = performance.now() + SLICE_MS;
+        }
+        if (signal.aborted) throw cutShort();
+        let row: unknown;
+        try {
+          row = bindDecoded({ value, dialect, checked }, plan, subject, ctx);
+          if (isPromise(row)) row = await row;
+        } catch (error) {
+          if (!(error instanceof ErrResponse) || error.statusCode !== 422) throw error;
+          const issues = issuesOf(error, index, line);
+          if (!onInvalid) throw refusal(error, issues, subject);
+          const told = onInvalid(issues, ctx);
+          if (isPromise(told)) await told;
+          continue;
+        }
+        yield row;
+      }
+    }
+  }
+  let isTaken = false;
+  const rows = {
+    [Symbol.asyncIterator](): AsyncIterator<unknown> {
+      // A second loop would find no rows, and take that for an empty list.
+      if (isTaken)
+        throw new TypeError('Rows are not kept, so they can be read only once. Do all the work in one loop.');
+      isTaken = true;
+      return bindEach();
+    },
+    toJSON(): never {
+      throw new TypeError('Rows cannot be part of a payload. Read them with for await, or return them by themselves.');
+    },
+  };
+  return rows;
+}
