@@ -117,6 +117,17 @@ describe.each([
     );
   });
 
+  it('serves the OpenAPI document without swagger-ui-dist, and a page that names it', () => {
+    const program = `
+      const docs = require('renderbind/openapi').docs({}, { info: { title: 'Bare', version: '1' } });
+      const get = (path) => require('renderbind/fetch').handler(docs)(new Request('http://localhost' + path));
+      get('/docs').then((reply) => reply.text()).then(console.log)
+        .then(() => get('/docs/openapi.json')).then((reply) => reply.json()).then(({ info }) => console.log(info))`;
+    const output = run(app, process.execPath, '-e', program);
+    expect(output).toContain('npm install swagger-ui-dist');
+    expect(output).toContain("{ title: 'Bare', version: '1' }");
+  });
+
   it('names liquidjs where a view needs it', () => {
     const program = `
       const views = require('renderbind/views').createViews(require('renderbind/files').memory({ 'a.html': 'a' }), { dev: true });

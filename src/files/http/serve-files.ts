@@ -61,7 +61,8 @@ const acceptedEncodings = memoize((header) => {
   return ranked.slice(0, ranked.includes('identity') ? ranked.indexOf('identity') : undefined) as Encoding[];
 });
 
-function send(ctx: RenderContext, file: ServedFile, caching: string): unknown {
+/** Answers with a file, in the best encoding that the client accepts. */
+export function sendFile(ctx: RenderContext, file: ServedFile, caching: string): unknown {
   const { transport } = ctx;
   const { content } = file.plain;
   // During a deploy, a page from another server may name bytes that this one does not have. Caches must not keep these.
@@ -137,15 +138,15 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
     };
     const indexPath = index && join(path, index);
     const indexFile = hasSlash && (await fileAt(indexPath));
-    if (indexPath && indexFile) return send(ctx, indexFile, cachingOf(indexPath));
+    if (indexPath && indexFile) return sendFile(ctx, indexFile, cachingOf(indexPath));
     const found = await find(path, queryOf(ctx));
-    if (found instanceof ServedFile) return hasSlash ? pass : send(ctx, found, cachingOf(path));
+    if (found instanceof ServedFile) return hasSlash ? pass : sendFile(ctx, found, cachingOf(path));
     if (found && hasSlash && checked.listing) return listing(fs, path);
     // The path has no empty step and no backslash, so it cannot be read as another site.
     if (found && !hasSlash && (checked.listing || (await fileAt(indexPath))))
       return redirect(`${ctx.path}/${ctx.search}`, 301);
     const app = !/\.[^.]+$/.test(nameOf(path)) && (await fileAt(appPage));
-    return app ? send(ctx, app, 'no-cache') : pass;
+    return app ? sendFile(ctx, app, 'no-cache') : pass;
   }
 
   const pathOf = memoize((rest) => filePathOf(rest) ?? false);
@@ -155,6 +156,6 @@ export function serveFiles(fs: FileSystem, options: ServeOptions = {}): (ctx: Co
     if (rest === undefined || path === false) return pass;
     const hasSlash = rest.endsWith('/');
     const file = hasSlash ? undefined : trusted(path, queryOf(ctx));
-    return file ? send(ctx as RenderContext, file, cachingOf(path)) : answer(ctx as RenderContext, path, hasSlash);
+    return file ? sendFile(ctx as RenderContext, file, cachingOf(path)) : answer(ctx as RenderContext, path, hasSlash);
   };
 }
