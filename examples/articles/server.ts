@@ -3,6 +3,7 @@ import express from 'express';
 import { cloneDefault, configure, ErrResponse, logToStdout, setResponder } from 'renderbind';
 import { errorHandler, handler, withController } from 'renderbind/express';
 import { disk, serveFiles, subdir } from 'renderbind/files';
+import { docs } from 'renderbind/openapi';
 import { browsable, createViews } from 'renderbind/views';
 import { adminToken, asAdmin } from './admin.js';
 import * as articles from './routes.js';
@@ -28,6 +29,8 @@ app.get('/export', articles.exportRows);
 app.get('/events', articles.events);
 app.get('/admin/articles', withController(admin), articles.listForAdmin);
 
+app.use(handler(docs(app, { info: { title: 'The Daily Payload', version: '1.0.0' }, prefix: '/docs' })));
+
 const site = disk(new URL('site', import.meta.url));
 app.use(handler(serveFiles(subdir(site, 'assets'), { prefix: '/assets', immutable: true })));
 app.use(handler(createViews(site).pages()));
@@ -37,7 +40,9 @@ app.use(errorHandler());
 const server = app.listen(Number(process.env.PORT || 3000), '127.0.0.1', (error) => {
   if (error) throw error;
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  console.log(`Articles API on ${url} - open it in a browser, or try:
+  console.log(`Articles API on ${url} - open it in a browser.
+Its routes, to read and to try, are on ${url}/docs
+Or try:
 
   curl ${url}/articles -H 'Content-Type: application/json' -d '{"title":"Hello"}'
   curl ${url}/articles -d 'title=From a form' -d tags=news -d author.name=Editor -d author.email=desk@example.com

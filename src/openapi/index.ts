@@ -1,1 +1,2 @@
 export { type OpenApiOptions, openapi } from './document.js';
+export { docs } from './page/docs.js';
