@@ -52,11 +52,8 @@ describe.skipIf(!chromiumPath)('the OpenAPI page in Chromium', { timeout: 60_000
     const paths = await page.locator('[data-path]').evaluateAll((all) => all.map((each) => each.dataset.path));
     expect(paths).toEqual(expect.arrayContaining(['/articles', '/articles/{id}', '/import', '/admin/articles']));
 
-    let create = await unfold(page, 'post', '/articles');
+    const create = await unfold(page, 'post', '/articles');
     await create.locator('.body-param-content-type select').selectOption('multipart/form-data');
-    for (const field of await create.locator('.parameters input[type=text], .parameters textarea').all()) {
-      await field.fill('');
-    }
     await create.locator('[data-property-name=title] input').fill('With a cover');
     const cover = { name: 'dot.png', mimeType: 'image/png', buffer: Buffer.from(PNG, 'base64') };
     await create.locator('input[type=file]').setInputFiles(cover);
@@ -68,11 +65,11 @@ describe.skipIf(!chromiumPath)('the OpenAPI page in Chromium', { timeout: 60_000
     await execute(show);
     await expect.poll(() => show.locator('img').evaluate((image) => image.naturalWidth)).toBe(1);
 
-    await page.goto(`${api.origin}/docs/`);
-    create = await unfold(page, 'post', '/articles');
-    await create.locator('.body-param-content-type select').selectOption('application/json');
-    await create.locator('textarea.body-param__text').fill('{"title":"As JSON"}');
-    expect(await execute(create)).toEqual([201, expect.stringContaining('As JSON')]);
+    const change = await unfold(page, 'patch', '/articles/{id}');
+    await change.locator('[data-param-name=id] input').fill('1');
+    await change.locator('.body-param-content-type select').selectOption('application/json');
+    await change.locator('textarea.body-param__text').fill('{"title":"As JSON"}');
+    expect(await execute(change)).toEqual([200, expect.stringContaining('As JSON')]);
 
     const admin = await unfold(page, 'get', '/admin/articles');
     expect((await execute(admin))[0]).toBe(401);
