@@ -1,2 +1,2 @@
+export { docs } from './docs.js';
 export { type OpenApiOptions, openapi } from './document.js';
-export { docs } from './page/docs.js';

@@ -28,6 +28,16 @@ export function declare<Made>(made: Made, declaration: Declaration): Made {
   return made;
 }
 
+const unlistedSteps = new WeakSet<object>();
+
+/** Marks a handler function whose routes are no part of the API, wherever they are mounted. */
+export function unlisted<Step extends object>(step: Step): Step {
+  unlistedSteps.add(step);
+  return step;
+}
+
+export const isUnlisted = (step: object): boolean => unlistedSteps.has(step);
+
 export function declarationOf(made: unknown): Declaration | undefined {
   return declarations.get(made as object);
 }

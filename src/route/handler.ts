@@ -15,7 +15,7 @@ import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
 import { runBefore, type Step, warnOfDropped } from './before.js';
 import { Controller } from './controller.js';
-import { declare } from './declarations.js';
+import { declare, isUnlisted } from './declarations.js';
 import { defaultController } from './default-controller.js';
 import type { HandlerFactory } from './handler-types.js';
 import { operationRule } from './operation-fields.js';
@@ -138,7 +138,12 @@ export function handlerFactory<Req, Handler>(adapt: (run: Pipeline) => Handler):
     return declare(adapt(pipeline(route, fn)), {
       kind: 'route',
       // A list of types may have been given as an iterator, which the checks have used up.
-      options: { ...(options as object), accepts: route.accepts, produces: route.produces },
+      options: {
+        ...(options as object),
+        accepts: route.accepts,
+        produces: route.produces,
+        ...(isUnlisted(fn) && { openapi: false }),
+      },
       yields: fn.constructor.name === 'AsyncGeneratorFunction',
     });
   };

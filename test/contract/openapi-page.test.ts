@@ -42,6 +42,12 @@ describe('docs', () => {
     expect(Object.keys(reply.json().paths).sort()).toEqual(['/late', '/ping']);
   });
 
+  it('leaves its own routes out of the document', async () => {
+    const app = table();
+    app['GET /docs'] = handler(docs(app, { info }));
+    expect(Object.keys((await (await start({}, app)).get('/docs/openapi.json')).json().paths)).toEqual(['/ping']);
+  });
+
   it('tries again after the document could not be made', async () => {
     const app = { ...table(), 'not a route': handler(() => 1) };
     const api = await serve({ '/docs/*': [{ options: { errors: { log() {} } } }, docs(app, { info })] });

@@ -1,13 +1,14 @@
-import type { Context } from '../../contract/context.js';
-import { pass } from '../../contract/results.js';
-import { belowPrefix, prefixRule } from '../../files/http/request-path.js';
-import { sendFile } from '../../files/http/serve-files.js';
-import { checkOptions } from '../../mistakes/option-rules.js';
-import type { RenderContext } from '../../render/context.js';
-import { OPENAPI_RULES, type OpenApiOptions, openapi } from '../document.js';
-import { ASSETS, assetOf, DOCUMENT, fileOf, hasSwaggerUi, once } from './assets.js';
-import { missingPage, swaggerPage } from './markup.js';
-import { policyFor } from './policy.js';
+import type { Context } from '../contract/context.js';
+import { pass } from '../contract/results.js';
+import { belowPrefix, prefixRule } from '../files/http/request-path.js';
+import { sendFile } from '../files/http/serve-files.js';
+import { checkOptions } from '../mistakes/option-rules.js';
+import type { RenderContext } from '../render/context.js';
+import { unlisted } from '../route/declarations.js';
+import { OPENAPI_RULES, type OpenApiOptions, openapi } from './document.js';
+import { ASSETS, assetOf, DOCUMENT, fileOf, hasSwaggerUi, once } from './page/assets.js';
+import { missingPage, swaggerPage } from './page/markup.js';
+import { policyFor } from './page/policy.js';
 
 interface DocsOptions extends OpenApiOptions {
   /** The page's whole path. On Express it may also be the part below the mount path. Default: `'/docs'`. */
@@ -54,9 +55,9 @@ export function docs(app: Parameters<typeof openapi>[0], options: DocsOptions): 
     return found ? sendFile(ctx, found, 'no-cache') : pass;
   }
 
-  return (ctx) => {
+  return unlisted((ctx: Context) => {
     const path = wanted(ctx, prefix);
     if (path === undefined) return pass;
     return path.length > 1 ? file(ctx as RenderContext, path.slice(1)) : page(ctx as RenderContext, path === '/');
-  };
+  });
 }
