@@ -9,3 +9,7 @@ export const csvDecoder: Decoder = (body, ctx) =>
 csvDecoder.dialect = 'csv';
 csvDecoder.checked = true;
 csvDecoder.arrange = (table: CsvTable, shape) => table.arrange(shape);
+csvDecoder.rows = async function* (body, ctx) {
+  const { csvRows } = await import('./stream.js');
+  yield* csvRows(body.texts(), body.shape, ctx.options.limits);
+};

@@ -1,12 +1,16 @@
 import type { Shape } from '../../contract/shape.js';
 import { fieldName } from '../../shape/field-names.js';
 import { alternatives } from '../../shape/shape.js';
-import { isEmptyRow, type Row, RowScanner } from './rows.js';
+import { isEmptyRow, RowScanner, type ScannedRow } from './rows.js';
 
 const DELIMITERS = [',', ';', '\t'];
 const SAMPLE_LENGTH = 2 ** 16;
 const SAMPLE_STEP = 2 ** 11;
 const SAMPLE_ROWS = 50;
+const STATED_DELIMITER = /^"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)/i;
+
+/** No more of a text than this decides its header: the sample, and room for a `sep=` line above it. */
+export const START_LENGTH = SAMPLE_LENGTH + SAMPLE_STEP;
 
 /** Where a table starts, and what separates its cells. */
 export interface Header {
@@ -15,11 +19,15 @@ export interface Header {
   readonly isSpaced: boolean;
   /** How many rows that are not empty stand above it. */
   readonly row: number;
+  /** The length of the `sep=` line that the text starts with, or 0. */
+  readonly offset: number;
+  /** It names the fields that the target needs, or the sample is full, so more text is unlikely to change it. */
+  readonly isLikely: boolean;
 }
 
 /** The first rows that are not empty, and which of them have a misplaced quote. That is refused later, if the delimiter wins. */
-function sample(text: string, delimiter: string): { rows: Row[]; faulty: Set<number> } {
-  const rows: Row[] = [];
+function sample(text: string, delimiter: string): { rows: ScannedRow[]; faulty: Set<number> } {
+  const rows: ScannedRow[] = [];
   const faulty = new Set<number>();
   const onFault = (): void => {
     if (rows.length < SAMPLE_ROWS) faulty.add(rows.length);
@@ -46,7 +54,7 @@ export function namedFields(cells: readonly string[], record: Shape | undefined)
 }
 
 /** The row that names the most declared fields. A row below the first must be mostly such names, or name most fields. */
-function headerRow(rows: readonly string[][], record: Shape | undefined): { row: number; named: number } {
+function headerRow(rows: readonly (readonly string[])[], record: Shape | undefined): { row: number; named: number } {
   const declared = Math.max(0, ...(record ? alternatives(record) : []).map((shape) => shape.fields?.size ?? 0));
   const filled = (cells: readonly string[] = []): number => cells.filter((cell) => cell !== '').length;
   let best = { row: 0, named: 0 };
@@ -60,8 +68,15 @@ function headerRow(rows: readonly string[][], record: Shape | undefined): { row:
   return best;
 }
 
+function requiredFields({ fields }: Shape): number {
+  return [...(fields?.values() ?? [])].filter((field) => field.required).length;
+}
+
 /** Finds the header and the delimiter: by the names that the target declares, else by which gives even rows. */
-export function findHeader(text: string, stated: string | undefined, record: Shape | undefined): Header {
+export function findHeader(start: string, record: Shape | undefined): Header {
+  const [{ length: offset } = '', stated] = STATED_DELIMITER.exec(start.slice(0, START_LENGTH)) ?? [];
+  const text = start.slice(offset, START_LENGTH);
+  const needed = Math.max(1, Math.min(...(record ? alternatives(record) : []).map(requiredFields)));
   const candidates = (stated ? [stated] : DELIMITERS).map((delimiter, order) => {
     const sampled = sample(text, delimiter);
     const rows = sampled.rows.map(({ cells }) => cells);
@@ -71,7 +86,8 @@ export function findHeader(text: string, stated: string | undefined, record: Sha
     const isSpaced = sampled.rows[row]?.isSpaced === true;
     // Where a comma and a semicolon fit equally well, the commas are more likely inside the cells.
     const merits = columns > 1 ? [named, even, 1, -sampled.faulty.size, columns, order] : [named, 0, 0, 0, 0, -order];
-    return { delimiter, isSpaced, row, merits };
+    const isLikely = (named >= needed && rows.length > row + 1) || rows.length === SAMPLE_ROWS;
+    return { delimiter, isSpaced, row, offset, isLikely, merits };
   });
   const compare = (left: number[], right: number[]): number =>
     right.map((merit, index) => merit - (left[index] ?? 0)).find((difference) => difference !== 0) ?? 0;

@@ -2,6 +2,7 @@ import type { Shape } from '../../contract/shape.js';
 import { quote } from '../../errors/err-response.js';
 import { Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe } from '../../shape/shape.js';
+import { type Column, UNSETTLED } from './column.js';
 
 /** Digits with this decimal mark, and thousands marked by the other one, a space or an apostrophe. */
 function style(decimal: string, group: string): RegExp {
@@ -29,20 +30,54 @@ export function isNumber(text: string): boolean {
   return /\d/.test(text) && (POINT.test(text) || COMMA.test(text));
 }
 
+const [MINUS, DOT, ZERO, NINE] = [0x2d, 0x2e, 0x30, 0x39];
+
+/**
+ * How many decimals a short number such as `-12.5` has, or -1 for any other text. Such a number needs no rewriting,
+ * a double holds its integer part, and it reads two ways only if it has three decimals.
+ */
+function plainDecimals(cell: string): number {
+  const start = cell.charCodeAt(0) === MINUS ? 1 : 0;
+  if (cell.length === start || cell.length > 15) return -1;
+  let decimals = 0;
+  for (let at = start; at < cell.length; at++) {
+    const code = cell.charCodeAt(at);
+    if (code >= ZERO && code <= NINE) continue;
+    if (code !== DOT || decimals > 0 || at === start || at === cell.length - 1) return -1;
+    decimals = cell.length - at - 1;
+  }
+  return decimals;
+}
+
+type Mark = 'point' | 'comma';
+
 /** Learns from a column's cells which decimal mark it uses, and rewrites each as a plain decimal. */
-export class NumberColumn {
+export class NumberColumn implements Column {
   readonly #file: { hintsAtComma: boolean };
   readonly #holdsIntegers: boolean;
+  readonly #givesNumbers: boolean;
   #sawPoint = false;
   #sawComma = false;
+  /** The first cell that was read although it reads two ways, and the mark that was taken for it. */
+  #relied: { text: string; mark: Mark } | undefined;
 
-  /** The columns of one file share `file`: a decimal comma in one casts doubt on `1.234` in the others. */
-  constructor(shape: Shape, file: { hintsAtComma: boolean }) {
+  /**
+   * The columns of one file share `file`: a decimal comma in one casts doubt on `1.234` in the others.
+   * With `givesNumbers`, a plain cell is read as a number, which spares the converter a second look.
+   */
+  constructor(shape: Shape, file: { hintsAtComma: boolean }, givesNumbers: boolean) {
     this.#holdsIntegers = alternatives(shape).every((each) => each.kind !== 'number' || each.integer);
     this.#file = file;
+    this.#givesNumbers = givesNumbers;
   }
 
   learn(cell: string): void {
+    const decimals = plainDecimals(cell);
+    if (decimals === 0 || cell === '') return;
+    if (decimals > 0 && decimals !== 3) {
+      this.#sawPoint = true;
+      return;
+    }
     const text = cell.trim();
     const [point, comma] = [POINT.test(text), COMMA.test(text)];
     if (point && !comma) this.#sawPoint = true;
@@ -52,7 +87,16 @@ export class NumberColumn {
     }
   }
 
-  read(cell: string): string | Unreadable {
+  read(cell: string, isFinal: boolean): unknown {
+    const decimals = plainDecimals(cell);
+    // Where the first cell with two readings was taken to have a decimal point, the later ones need no second look.
+    const isPlain = decimals === 3 ? this.#relied?.mark === 'point' && this.#markOf(cell) === 'point' : decimals >= 0;
+    const read = isPlain ? cell : this.#rewrite(cell, isFinal);
+    return this.#givesNumbers && decimals >= 0 && read === cell ? Number(cell) : read;
+  }
+
+  #rewrite(cell: string, isFinal: boolean): string | Unreadable | typeof UNSETTLED {
+    if (cell === '') return cell;
     const text = cell.trim();
     if (this.#holdsIntegers && isRounded(text)) {
       return new Unreadable(
@@ -63,11 +107,29 @@ export class NumberColumn {
     if (point !== comma) return point ? withPoint(text) : withComma(text);
     if (!point) return cell;
     if (!/[.,]/.test(text)) return withPoint(text);
-    if (this.#sawPoint !== this.#sawComma) return this.#sawPoint ? withPoint(text) : withComma(text);
-    // Where nothing hints at a decimal comma, a point means what it does in every other format.
-    if (!text.includes(',') && !this.#file.hintsAtComma) return withPoint(text);
+    const mark = this.#markOf(text);
+    if (mark) {
+      this.#relied ??= { text, mark };
+      return mark === 'point' ? withPoint(text) : withComma(text);
+    }
+    // A column that has shown both marks stays ambiguous, whatever follows.
+    if (!isFinal && !this.#sawPoint) return UNSETTLED;
     return new Unreadable(
       `${quote(text)} is ambiguous: it reads two ways, as ${withPoint(text)} or ${withComma(text)}, and its column does not settle which`,
     );
+  }
+
+  contradiction(): string | undefined {
+    if (!this.#relied || this.#markOf(this.#relied.text) === this.#relied.mark) return undefined;
+    const { text, mark } = this.#relied;
+    const [read, other] = mark === 'point' ? [withPoint(text), 'comma'] : [withComma(text), 'point'];
+    return `has a number with a decimal ${other}, and ${quote(text)} above it was read as ${read}. Use one decimal mark in the whole file`;
+  }
+
+  /** The decimal mark of a cell that reads two ways, as far as the file has shown it. */
+  #markOf(text: string): Mark | undefined {
+    if (this.#sawPoint !== this.#sawComma) return this.#sawPoint ? 'point' : 'comma';
+    // Where nothing hints at a decimal comma, a point means what it does in every other format.
+    return text.includes(',') || this.#file.hintsAtComma ? undefined : 'point';
   }
 }

@@ -1,7 +1,8 @@
 import { ErrResponse, quote } from '../../errors/err-response.js';
+import type { CellRow } from './column.js';
 
 const [TAB, LF, CR, SPACE, QUOTE] = [0x09, 0x0a, 0x0d, 0x20, 0x22];
-const LINE_END = /\r\n|\r|\n/g;
+const LINE_END = /[\r\n]/;
 /** The last quote of `"the "Old` opens a quotation, so it is no partner for the first. */
 const ENDS_IN_OPEN_QUOTE = /\s"[^\s"][^"]*$/;
 
@@ -12,10 +13,7 @@ const ENDS_IN_OPEN_QUOTE = /\s"[^\s"][^"]*$/;
  */
 type State = 'start' | 'bare' | 'quoted' | 'quote' | 'closed' | 'stray';
 
-export interface Row {
-  readonly cells: string[];
-  /** The line that it starts on. */
-  readonly line: number;
+export interface ScannedRow extends CellRow {
   /** It was written with a space after every delimiter. */
   readonly isSpaced: boolean;
 }
@@ -30,14 +28,44 @@ export interface ScanOptions {
   readonly onFault?: () => void;
 }
 
-export function isEmptyRow({ cells }: Row): boolean {
-  return cells.every((cell) => cell.trim() === '');
+export function isEmptyRow({ cells }: CellRow): boolean {
+  for (const cell of cells) if (cell.trim() !== '') return false;
+  return true;
+}
+
+function countOf(unit: number, text: string): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) === unit) count++;
+  return count;
+}
+
+function lineEndsIn(text: string): number {
+  let count = 0;
+  for (let at = text.search(LINE_END); at >= 0 && at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === CR || (code === LF && text.charCodeAt(at - 1) !== CR)) count++;
+  }
+  return count;
+}
+
+/** Makes one quote of each pair. On a long text, `replaceAll` would build a rope with a node for every pair. */
+function undouble(text: string): string {
+  if (text.length < 1000 || !text.includes('"')) return text.replaceAll('""', '"');
+  const bytes = Buffer.allocUnsafe(text.length * 2);
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    bytes[length++] = code;
+    bytes[length++] = code >> 8;
+    if (code === QUOTE) at++;
+  }
+  return bytes.toString('utf16le', 0, length);
 }
 
 /** Splits CSV text into rows, empty ones too. The text may come in pieces cut anywhere, and none is scanned twice. */
 export class RowScanner {
   readonly #options: ScanOptions;
-  readonly #onRow: (row: Row) => void;
+  readonly #onRow: (row: ScannedRow) => void;
   #state: State = 'start';
   /** What earlier pieces held of the cell being read. */
   #held = '';
@@ -47,11 +75,16 @@ export class RowScanner {
   #rowLine: number;
   #cellLine: number;
 
-  constructor(options: ScanOptions, onRow: (row: Row) => void) {
+  constructor(options: ScanOptions, onRow: (row: ScannedRow) => void) {
     this.#options = options;
     this.#onRow = onRow;
     this.#rowLine = options.firstLine ?? 1;
     this.#cellLine = this.#rowLine;
+  }
+
+  /** The row that has not ended yet, with the cells that have. */
+  get openRow(): CellRow {
+    return { cells: this.#cells, line: this.#rowLine };
   }
 
   /** Reads the next piece, and hands over each row that it completes. */
@@ -103,8 +136,8 @@ export class RowScanner {
     if (state !== 'start' && state !== 'bare') {
       if (state === 'quoted') this.#fault('a quote is never closed', cell);
       else if (state === 'stray') this.#checkStray(cell);
-      else cell = cell.slice(cell.indexOf('"') + 1, cell.lastIndexOf('"')).replaceAll('""', '"');
-      while (LINE_END.test(cell)) this.#cellLine++;
+      else cell = undouble(cell.slice(cell.indexOf('"') + 1, cell.lastIndexOf('"')));
+      this.#cellLine += lineEndsIn(cell);
     }
     this.#cells.push(cell);
   }
@@ -119,8 +152,8 @@ export class RowScanner {
 
   /** Such a cell is taken as it is written, unless its quotes may have moved the end of a cell or a row. */
   #checkStray(cell: string): void {
-    const hasSwallowed = cell.includes(this.#options.delimiter) || /[\r\n]/.test(cell);
-    const isUnpaired = (cell.length - cell.replaceAll('"', '').length) % 2 === 1 || ENDS_IN_OPEN_QUOTE.test(cell);
+    const hasSwallowed = cell.includes(this.#options.delimiter) || LINE_END.test(cell);
+    const isUnpaired = countOf(QUOTE, cell) % 2 === 1 || ENDS_IN_OPEN_QUOTE.test(cell);
     if (hasSwallowed || isUnpaired)
       this.#fault('a cell opens with a quote and does not end with the closing one', cell);
   }
@@ -135,11 +168,4 @@ export class RowScanner {
         'Put quotes around the whole cell, and double each quote inside it.',
     );
   }
-}
-
-/** Reads the rows of a whole text. */
-export function eachRow(text: string, options: ScanOptions, onRow: (row: Row) => void): void {
-  const scanner = new RowScanner(options, onRow);
-  scanner.write(text);
-  scanner.end();
 }

@@ -1,112 +1,75 @@
-import { unguardFormula } from '../../content-type/formula-guard.js';
+import type { MaybePromise } from '../../contract/maybe-promise.js';
 import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
-import { ErrResponse } from '../../errors/err-response.js';
-import { pastLimit, safeKey } from '../../errors/refusals.js';
+import { inSlices, type Steps } from '../../contract/slices.js';
+import { pastLimit } from '../../errors/refusals.js';
 import { childShape } from '../../shape/field-names.js';
 import { canBe } from '../../shape/shape.js';
-import { fieldPath } from '../form/field-path.js';
-import { fieldTree } from '../form/field-tree.js';
-import {
-  cellShape,
-  checkLoneHeader,
-  invalidTable,
-  markContradiction,
-  refuseDataAsTitle,
-  repeatedBooleans,
-  requireHeader,
-} from './columns.js';
-import { findHeader, type Header } from './header.js';
-import { holdsNumbers, NumberColumn } from './numbers.js';
-import { eachRow, isEmptyRow, type Row } from './rows.js';
+import { CellReader } from './cell-reader.js';
+import { UNSETTLED } from './column.js';
+import { findHeader } from './header.js';
+import { invalidTable } from './header-checks.js';
+import { CELLS_A_STEP, RecordReader } from './records.js';
 
-/** A CSV text. Its header, and how its numbers are read, depend on the target. */
+/** A whole CSV text. Its header, and how its numbers are read, depend on the target. */
 export class CsvTable {
   readonly #text: string;
-  readonly #statedDelimiter: string | undefined;
   readonly #limits: Limits;
 
   constructor(text: string, limits: Limits) {
-    const [line = '', delimiter] = /^"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)/i.exec(text) ?? [];
-    this.#text = text.slice(line.length);
-    this.#statedDelimiter = delimiter;
+    this.#text = text;
     this.#limits = limits;
   }
 
-  arrange(shape: Shape | undefined): unknown {
+  arrange(shape: Shape | undefined): MaybePromise<unknown> {
     const isOneRecord = shape !== undefined && canBe(shape, 'object') && !canBe(shape, 'list');
-    const record = isOneRecord ? shape : childShape(shape, '0');
-    const found = findHeader(this.#text, this.#statedDelimiter, record);
-    const { title, header, rows } = this.#read(found);
-    const names = header.map(unguardFormula);
-    const paths = names.map((name, column) => {
-      // Spreadsheets save columns that once held something, with no name and no content.
-      if (name.trim() === '' && rows.every((cells) => !cells[column])) return undefined;
-      return record?.kind === 'any' || !record
-        ? [safeKey(name)]
-        : fieldPath(name.trim(), record, this.#limits, 'The CSV');
-    });
-    this.#bound(rows.length, paths.flat().length);
-    if (record && names.length > 0) {
-      requireHeader(names, paths, record);
-      if (title) refuseDataAsTitle(title, paths, record);
-      if (rows.length === 0) checkLoneHeader(names, paths, record, /[\r\n]/.test(this.#text));
-    }
+    return inSlices(isOneRecord ? this.#onlyRecord(shape) : this.#records(childShape(shape, '0')));
+  }
 
-    const file = { hintsAtComma: found.delimiter === ';' };
-    const numbers = paths.map((path) => {
-      const cell = cellShape(record, path);
-      return cell && holdsNumbers(cell) ? new NumberColumn(cell, file) : undefined;
-    });
-    for (const [column, number] of numbers.entries()) {
-      if (number) for (const cells of rows) number.learn(unguardFormula(cells[column] ?? ''));
-    }
-    const build = fieldTree(names, paths, record);
-    const repeated = repeatedBooleans(paths, record);
-    const records = rows.map((cells) => {
-      const values = numbers.map((number, column) => {
-        const text = unguardFormula(cells[column] ?? '');
-        return number ? number.read(text) : text;
-      });
-      for (const columns of repeated) markContradiction(values, columns);
-      return build(values);
-    });
-    if (!isOneRecord) return records;
+  *#onlyRecord(record: Shape): Steps<unknown> {
+    const records = yield* this.#records(record);
     if (records.length === 1) return records[0];
     throw invalidTable(`Expected one row below the header, received ${records.length}`);
   }
 
-  /** The header, the rows below it, and the title row right above it. */
-  #read({ delimiter, isSpaced, row: titles }: Header): { title?: Row; header: string[]; rows: string[][] } {
-    const rows: string[][] = [];
-    let title: Row | undefined;
-    let header: string[] | undefined;
-    let skipped = 0;
-    eachRow(this.#text, { delimiter, isSpaced, firstLine: this.#statedDelimiter ? 2 : 1 }, (row) => {
-      const { cells, line } = row;
-      if (isEmptyRow(row)) {
-        if (!header) title = undefined;
-      } else if (skipped++ < titles) title = row;
-      else if (!header) {
-        if (cells.some((cell) => cell.includes('\0'))) {
-          const fault = 'The CSV header holds NUL bytes, as UTF-16 does';
-          throw new ErrResponse(400, `${fault}. Send UTF-8, or name its charset in Content-Type.`);
+  /**
+   * Most files are read in one pass. Where a row's reading depends on a later one, the first pass only goes on
+   * learning, and a second one reads. So the cells of the whole file are never in memory together.
+   */
+  *#records(record: Shape | undefined): Steps<unknown[]> {
+    const limits = this.#limits;
+    const found = findHeader(this.#text, record);
+    let reader: RecordReader | undefined;
+    for (let isFinal = false; ; isFinal = true) {
+      const text = new CellReader(found, limits);
+      let records: unknown[] | undefined = [];
+      let count = 0;
+      let work = 0;
+      for (const rows of text.write(this.#text, true)) {
+        if (text.heading) reader ??= new RecordReader(text.heading, record, limits);
+        if (reader) {
+          if (!isFinal) for (const row of rows) reader.learn(row);
+          // Short rows are filled up, so a wide header over many of them would make far more than was sent.
+          count += rows.length;
+          if (count * Math.max(reader.width, reader.weight) > limits.body) {
+            throw pastLimit(limits, 'body', 'The CSV, with its short rows filled up,');
+          }
+          if (!isFinal && reader.contradiction()) records = undefined;
+          for (const { cells } of rows) {
+            if (!records) break;
+            const value = reader.read(cells, isFinal);
+            if (value === UNSETTLED) records = undefined;
+            else records.push(value);
+            work += reader.width;
+            if (work < CELLS_A_STEP) continue;
+            work = 0;
+            yield;
+          }
         }
-        header = cells;
-      } else if (cells.length > header.length) {
-        const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${header.length}`;
-        throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
-      } else {
-        // An array that grew by pushing holds room for 17 members, and a copy only for its own.
-        this.#bound(rows.push(cells.slice()), header.length);
+        yield;
       }
-    });
-    return { title, header: header ?? [], rows };
-  }
-
-  /** Short rows are filled up, so a wide header over many of them would make far more than was sent. */
-  #bound(rows: number, columns: number): void {
-    if (rows * columns > this.#limits.body)
-      throw pastLimit(this.#limits, 'body', 'The CSV, with its short rows filled up,');
+      if (count === 0) reader?.checkAlone(text.hasLineEnd);
+      if (records) return records;
+    }
   }
 }

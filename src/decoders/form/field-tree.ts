@@ -19,6 +19,9 @@ interface Branch {
   children?: Map<string, Branch>;
 }
 
+/** V8 keeps a parsed object with more keys as a hash table, which is slow to copy. */
+const MOST_COPIED_KEYS = 128;
+
 const branch = (name: string): Branch => ({ name, own: [], isList: false });
 
 function grow(paths: readonly (readonly string[] | undefined)[], names: readonly string[]): Branch {
@@ -66,8 +69,12 @@ function buildChildren(children: Map<string, Branch>, shape: Shape | undefined, 
     return compile(child, child.children && childShape(shape, key));
   });
   if (isList) return (values) => builds.map((build) => build(values));
+  let template: Fields | undefined;
+  let uses = 0;
   return (values) => {
-    const fields: Fields = {};
+    // A table builds many objects with the same keys. A copy of a parsed object has room for just those, and never grows.
+    if (++uses === 16) template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
+    const fields: Fields = template && keys.length < MOST_COPIED_KEYS ? { ...template } : {};
     for (let index = 0; index < keys.length; index++) fields[keys[index] as string] = builds[index]?.(values);
     return fields;
   };

@@ -3,9 +3,9 @@ import { ErrResponse, quote, shorten } from '../../errors/err-response.js';
 import { childShape, fieldName } from '../../shape/field-names.js';
 import { readScalar, Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe, isNullable } from '../../shape/shape.js';
+import type { CellRow } from './column.js';
 import { namedFields } from './header.js';
 import { isNumber } from './numbers.js';
-import type { Row } from './rows.js';
 
 /** Where each column's cells go in a record. A column that has neither a name nor content has no path. */
 export type Paths = readonly (readonly string[] | undefined)[];
@@ -79,7 +79,7 @@ function fits(cell: string, { kind }: Shape): boolean {
  * Sorting a sheet can move its header down among the data, and the rows above it would be skipped as titles. So the
  * row right above the header must not hold a number, date or boolean in each column that requires one.
  */
-export function refuseDataAsTitle({ cells, line }: Row, paths: Paths, record: Shape): void {
+export function refuseDataAsTitle({ cells, line }: CellRow, paths: Paths, record: Shape): void {
   const columns = paths.filter(Boolean).length;
   const filled = cells.filter((cell) => cell.trim() !== '').length;
   if (cells.length !== paths.length || filled < 2 || filled * 2 <= columns) return;
@@ -93,26 +93,4 @@ export function refuseDataAsTitle({ cells, line }: Row, paths: Paths, record: Sh
   throw invalidTable(
     `Line ${line} reads as a record, and stands above the header. Move the header to the top, or leave an empty line below a title`,
   );
-}
-
-/** The sets of columns that share the name of one boolean. */
-export function repeatedBooleans(paths: Paths, record: Shape | undefined): number[][] {
-  const byPath = new Map<string, number[]>();
-  for (const [column, path] of paths.entries()) {
-    const shape = path?.reduce(childShape, record);
-    if (!shape || !canBe(shape, 'boolean') || canBe(shape, 'list')) continue;
-    const key = JSON.stringify(path);
-    const columns = byPath.get(key) ?? [];
-    columns.push(column);
-    byPath.set(key, columns);
-  }
-  return [...byPath.values()].filter((columns) => columns.length > 1);
-}
-
-/** A form's checkbox outvotes the hidden field of its name. In a table, two such cells contradict each other. */
-export function markContradiction(values: unknown[], columns: readonly number[]): void {
-  const said = new Set(columns.map((column) => readScalar(String(values[column]), 'boolean')));
-  if (said.has(true) && said.has(false)) {
-    values[columns[0] ?? 0] = new Unreadable('Columns of this name say both true and false. Keep one of them');
-  }
 }

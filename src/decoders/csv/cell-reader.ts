@@ -1,0 +1,75 @@
+import type { Limits } from '../../contract/options.js';
+import { ErrResponse } from '../../errors/err-response.js';
+import { pastLimit } from '../../errors/refusals.js';
+import type { CellRow } from './column.js';
+import type { Header } from './header.js';
+import type { Heading } from './records.js';
+import { isEmptyRow, RowScanner } from './rows.js';
+
+/** So much text is scanned at a time. Even as rows of one character, it takes about a millisecond. */
+const STEP = 2 ** 13;
+
+/** Turns CSV text into its heading, and the rows below it that are not empty. The text may come in pieces. */
+export class CellReader {
+  readonly #found: Header;
+  readonly #limits: Limits;
+  readonly #scanner: RowScanner;
+  #rows: CellRow[] = [];
+  #toSkip: number;
+  #titles = 0;
+  #title: CellRow | undefined;
+  /** It is known before the first row is given. */
+  heading: Heading | undefined;
+  hasLineEnd = false;
+
+  constructor(found: Header, limits: Limits) {
+    const { delimiter, isSpaced, offset } = found;
+    this.#found = found;
+    this.#limits = limits;
+    this.#toSkip = offset;
+    this.#scanner = new RowScanner({ delimiter, isSpaced, firstLine: offset > 0 ? 2 : 1 }, (row) => this.#take(row));
+  }
+
+  /** Gives the rows that the next piece completes, a few at a time. Those before a fault are given before it is thrown. */
+  *write(text: string, isLast: boolean): Generator<readonly CellRow[], void, void> {
+    const start = Math.min(this.#toSkip, text.length);
+    this.#toSkip -= start;
+    try {
+      for (let at = start; at < text.length; at += STEP) {
+        if (at > start) yield this.#rows.splice(0);
+        const step = text.slice(at, at + STEP);
+        this.hasLineEnd ||= /[\r\n]/.test(step);
+        this.#scanner.write(step);
+        this.#bound(this.#scanner.openRow);
+      }
+      if (isLast) this.#scanner.end();
+    } catch (fault) {
+      yield this.#rows.splice(0);
+      throw fault;
+    }
+    yield this.#rows.splice(0);
+  }
+
+  /** The line on which the row that has not ended yet starts. */
+  get line(): number {
+    return this.#scanner.openRow.line;
+  }
+
+  #take(row: CellRow): void {
+    this.#bound(row);
+    if (isEmptyRow(row)) this.#title = undefined;
+    else if (this.heading) this.#rows.push(row);
+    else if (this.#titles++ < this.#found.row) this.#title = row;
+    else if (row.cells.some((cell) => cell.includes('\0'))) {
+      const fault = 'The CSV header holds NUL bytes, as UTF-16 does';
+      throw new ErrResponse(400, `${fault}. Send UTF-8, or name its charset in Content-Type.`);
+    } else this.heading = { header: row, title: this.#title, hintsAtComma: this.#found.delimiter === ';' };
+  }
+
+  #bound({ cells, line }: CellRow): void {
+    if (cells.length <= this.#limits.fields) return;
+    const { message } = pastLimit(this.#limits, 'fields', `The CSV row on line ${line}`);
+    const advice = ' If its line ends were lost on the way, send it with curl --data-binary, not -d.';
+    throw new ErrResponse(413, line === 1 ? message + advice : message);
+  }
+}

@@ -1,0 +1,170 @@
+import { unguardFormula } from '../../content-type/formula-guard.js';
+import type { Limits } from '../../contract/options.js';
+import type { Shape } from '../../contract/shape.js';
+import { ErrResponse, quote } from '../../errors/err-response.js';
+import { pastLimit, safeKey } from '../../errors/refusals.js';
+import { childShape } from '../../shape/field-names.js';
+import { alternatives, isClosed } from '../../shape/shape.js';
+import { fieldPath } from '../form/field-path.js';
+import { fieldTree } from '../form/field-tree.js';
+import { type CellRow, type Column, UNSETTLED } from './column.js';
+import { cellShape, checkLoneHeader, type Paths, refuseDataAsTitle, requireHeader } from './header-checks.js';
+import { holdsNumbers, NumberColumn } from './numbers.js';
+import { markContradiction, repeatedBooleans } from './repeated-booleans.js';
+
+/** A header may have this many steps in its paths, such as the two of `author.name`, for each of `limits.fields`. */
+const STEPS_A_FIELD = 4;
+
+/** About a millisecond of reading. */
+export const CELLS_A_STEP = 2 ** 12;
+
+/** What a file says before its first record. */
+export interface Heading {
+  readonly header: CellRow;
+  /** The row right above the header, unless it is empty. */
+  readonly title: CellRow | undefined;
+  /** The kind of file suggests decimal commas, as semicolons between cells do. */
+  readonly hintsAtComma: boolean;
+}
+
+/** Turns rows of cells into records. Names, paths and columns are worked out once, for a target and a header. */
+export class RecordReader {
+  readonly #record: Shape | undefined;
+  readonly #title: CellRow | undefined;
+  readonly #names: readonly string[];
+  readonly #paths: (readonly string[] | undefined)[];
+  readonly #columns: readonly (Column | undefined)[];
+  /** The values of the row being read. No record keeps this list. */
+  readonly #values: unknown[];
+  #build: ((values: unknown[]) => unknown) | undefined;
+  /** The cell for which `read` last gave UNSETTLED, until it gives a record again. */
+  #unsettled: { at: number; text: string } | undefined;
+  #hasRead = false;
+  #hasLeftOutContent = false;
+  /** How many values and nested objects a record has, however short its row is. */
+  weight = 0;
+
+  constructor({ header, title, hintsAtComma }: Heading, record: Shape | undefined, limits: Limits) {
+    this.#record = record;
+    this.#title = title;
+    this.#names = header.cells.map(unguardFormula);
+    const file = { hintsAtComma };
+    const paths = this.#names.map((name) => {
+      const path = this.#keepsNames ? [safeKey(name)] : fieldPath(name.trim(), record, limits, 'The CSV');
+      if (name.trim() !== '') this.weight += path.length;
+      if (this.weight <= limits.fields * STEPS_A_FIELD) return path;
+      throw pastLimit(limits, 'fields', 'The CSV header, with its nested names,');
+    });
+    this.#columns = paths.map((path) => {
+      const shape = cellShape(record, path);
+      if (!shape || !holdsNumbers(shape)) return undefined;
+      // A union picks its branch by the text of the cells, so only a plain field of a plain record gets a number.
+      const isPlain =
+        record?.kind === 'object' && path.length === 1 && isPlainNumber(childShape(record, path[0] ?? ''));
+      return new NumberColumn(shape, file, isPlain);
+    });
+    // Spreadsheets save columns that once held something, with no name and no content.
+    this.#paths = paths.map((path, at) => (this.#names[at]?.trim() === '' ? undefined : path));
+    this.#values = paths.map(() => '');
+  }
+
+  get #keepsNames(): boolean {
+    return !this.#record || this.#record.kind === 'any';
+  }
+
+  /** How many cells a row has once it is filled up. */
+  get width(): number {
+    return this.#names.length;
+  }
+
+  /** Takes note of what a row shows about its columns. Every row comes here, in order, before it is read. */
+  learn({ cells, line }: CellRow): void {
+    if (cells.length > this.width) {
+      const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${this.width}`;
+      throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
+    }
+    for (let at = 0; at < cells.length; at++) {
+      const cell = cells[at] as string;
+      if (cell === '') continue;
+      if (!this.#paths[at]) this.#takeInUnnamed(at);
+      this.#columns[at]?.learn(unguardFormula(cell));
+    }
+  }
+
+  /** If what was learned changes a record that was given, says so in words that follow "Line 7". */
+  contradiction(): string | undefined {
+    if (this.#hasLeftOutContent) {
+      return 'has a value in a column with no name, which was left out of the rows above as empty. Name that column';
+    }
+    for (const column of this.#columns) {
+      const contradiction = column?.contradiction();
+      if (contradiction) return contradiction;
+    }
+    return undefined;
+  }
+
+  /** Gives a row's record, or UNSETTLED where one of its cells is. With `isFinal`, every row has been learned from. */
+  read(cells: readonly string[], isFinal: boolean): unknown {
+    this.#build ??= this.#plan();
+    const values = this.#values;
+    for (let at = 0; at < values.length; at++) {
+      const text = at < cells.length ? unguardFormula(cells[at] as string) : '';
+      const column = this.#columns[at];
+      const value = column ? column.read(text, isFinal) : text;
+      if (value === UNSETTLED) {
+        this.#unsettled = { at, text: text.trim() };
+        return UNSETTLED;
+      }
+      values[at] = value;
+    }
+    this.#hasRead = true;
+    this.#unsettled = undefined;
+    return this.#build(values);
+  }
+
+  /** Whether the row that `read` last tried still waits for the same cell. That costs less than trying it again. */
+  isStillUnsettled(): boolean {
+    const cell = this.#unsettled;
+    return cell !== undefined && this.#columns[cell.at]?.read(cell.text, false) === UNSETTLED;
+  }
+
+  /** Names that cell for a message. */
+  unsettledCell(): string {
+    const { at = 0, text = '' } = this.#unsettled ?? {};
+    return `${quote(text)} in the column ${quote(this.#names[at] ?? '')}`;
+  }
+
+  /** Checks a header that no row follows. */
+  checkAlone(hasLineEnd: boolean): void {
+    this.#plan();
+    if (this.#record) checkLoneHeader(this.#names, this.#paths, this.#record, hasLineEnd);
+  }
+
+  #takeInUnnamed(at: number): void {
+    this.#paths[at] = [this.#keepsNames ? (this.#names[at] as string) : ''];
+    this.weight++;
+    this.#build = undefined;
+    // A target that keeps no undeclared field makes the same of the earlier rows, with this column or without.
+    const ignores = (shape: Shape): boolean => isClosed(shape) && !shape.fields?.has('');
+    if (this.#hasRead && !(this.#record && alternatives(this.#record).every(ignores))) this.#hasLeftOutContent = true;
+  }
+
+  #plan(): (values: unknown[]) => unknown {
+    const paths: Paths = this.#paths;
+    if (this.#record) {
+      requireHeader(this.#names, paths, this.#record);
+      if (this.#title) refuseDataAsTitle(this.#title, paths, this.#record);
+    }
+    const build = fieldTree(this.#names, paths, this.#record);
+    const repeated = repeatedBooleans(paths, this.#record);
+    if (repeated.length === 0) return build;
+    return (values) => {
+      for (const columns of repeated) markContradiction(values, columns);
+      return build(values);
+    };
+  }
+}
+
+function isPlainNumber(shape: Shape | undefined): boolean {
+  return shape?.kind === 'number' && !shape.forgiving;
+}
