@@ -1,0 +1,42 @@
+import { afterAll, expect, it } from 'vitest';
+import { startProgram } from '../support/process.js';
+import { expectValid, faults } from './judges.js';
+
+const start = () =>
+  startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
+    ADMIN_TOKEN: 't',
+    REDIS_URL: '',
+    STORAGE_URL: '',
+  });
+const [api, twin] = await Promise.all([start(), start()]);
+afterAll(() => Promise.all([api.stop(), twin.stop()]));
+const { text, json } = await api.get('/docs/openapi.json');
+const document = json();
+const JSON_TYPE = { 'content-type': 'application/json' };
+
+it('is valid, and the same text in every process', async () => {
+  await expectValid(document);
+  expect((await twin.get('/docs/openapi.json')).text).toBe(text);
+});
+
+it.each([
+  [201, 'POST', '/articles', JSON_TYPE, '{"title":"a","tags":["b"],"author":{"name":"c","email":"d@example.com"}}'],
+  [422, 'POST', '/articles', JSON_TYPE, '{"title":""}'],
+  [400, 'POST', '/articles', JSON_TYPE, '{'],
+  [415, 'POST', '/articles', { 'content-type': 'a/b' }, 'x'],
+  [201, 'POST', '/import', { 'content-type': 'text/csv' }, 'title\na\n'],
+  [200, 'GET', '/articles'],
+  [200, 'GET', '/articles/1'],
+  [404, 'GET', '/articles/99'],
+  [200, 'PATCH', '/articles/1', JSON_TYPE, '{"body":"b"}'],
+  [412, 'PATCH', '/articles/1', { ...JSON_TYPE, 'if-match': '"old"' }, '{}'],
+  [401, 'GET', '/admin/articles'],
+  [403, 'GET', '/admin/articles', { authorization: 'Bearer no' }],
+  [200, 'GET', '/admin/articles', { authorization: 'Bearer t' }],
+])('describes the real %i to %s %s', async (status, method, path, headers = {}, body = undefined) => {
+  const reply = await api.send(method, path, headers, body);
+  const { schema } =
+    document.paths[path.replace(/\d+/, '{id}')][method.toLowerCase()].responses[status].content[reply.type];
+  expect([reply.status, faults(document, schema, reply.json())]).toEqual([status, null]);
+  expect(faults(document, schema, [{}])).not.toBeNull();
+});
