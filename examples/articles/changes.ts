@@ -10,6 +10,6 @@ async function onRedis(url: string): Promise<Channel> {
 export const changes = process.env.REDIS_URL ? await onRedis(process.env.REDIS_URL) : new Channel();
 
 /** The change is saved already, so a channel that is away does not fail the request. */
-export async function announce(name: 'saved' | 'deleted', value: object): Promise<void> {
+export async function announce(name: 'saved' | 'deleted' | 'imported', value: object): Promise<void> {
   await changes.publish(value, { name }).catch(console.error);
 }

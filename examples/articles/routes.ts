@@ -1,4 +1,4 @@
-import { ContentType, ErrResponse, getRequestContentType, patch } from 'renderbind';
+import { ContentType, ErrResponse, getRequestContentType, patch, rows } from 'renderbind';
 import { handler } from 'renderbind/express';
 import { download, open } from 'renderbind/files';
 import { z } from 'zod';
@@ -9,6 +9,7 @@ import * as store from './store.js';
 const covers = await open(process.env.STORAGE_URL || 'mem:');
 const Articles = z.array(Article);
 const Filter = z.object({ tag: z.string().optional() });
+const Imported = z.object({ imported: z.int() });
 const Rows = z.array(ArticleText);
 const MISSING = { 404: { description: 'There is no such article.' } };
 const VERSIONED = {
@@ -84,7 +85,7 @@ export const cover = handler(
 
 export const events = handler(
   {
-    returns: z.array(z.union([Article, Id])),
+    returns: z.array(z.union([Article, Id, Imported])),
     produces: ['text/event-stream', 'application/x-ndjson'],
     openapi: { summary: 'Follow all changes' },
   },
@@ -103,8 +104,18 @@ export const importRows = handler(
   },
   async ({ req, bind, decode }) => {
     const isUpload = getRequestContentType(req) === ContentType.Form;
-    const rows = isUpload ? await decode((await bind(z.object({ file: z.file() }))).file, Rows) : await bind(Rows);
-    return Promise.all(rows.map((row) => announced(store.insert(row))));
+    const texts = isUpload ? await decode((await bind(z.object({ file: z.file() }))).file, Rows) : await bind(Rows);
+    return Promise.all(texts.map((text) => announced(store.insert(text))));
+  },
+);
+
+/** A list of any length. Each row is stored as it arrives, and one bad row undoes the import. */
+export const importMany = handler(
+  { body: rows(ArticleText), returns: Imported, status: 201, openapi: { summary: 'Import a list of any length' } },
+  async ({ body }) => {
+    const summary = { imported: await store.insertAll(body) };
+    await announce('imported', summary);
+    return summary;
   },
 );
 

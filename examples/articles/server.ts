@@ -25,6 +25,7 @@ app.route('/articles').get(articles.list).post(articles.create);
 app.route('/articles/:id').get(articles.read).patch(articles.change).delete(articles.remove);
 app.get('/articles/:id/cover', articles.cover);
 app.post('/import', articles.importRows);
+app.post('/import/many', articles.importMany);
 app.get('/export', articles.exportRows);
 app.get('/events', articles.events);
 app.get('/admin/articles', withController(admin), articles.listForAdmin);
@@ -49,6 +50,7 @@ Or try:
   curl ${url}/articles -H 'Accept: text/xml'
   curl ${url}/articles/1 -X PATCH -H 'Content-Type: text/xml' -d '<article><body>New text</body></article>'
   curl -i ${url}/articles/1 -X PATCH -H 'If-Match: "1:application/json"' -d 'title=A stale write'
+  (echo title; seq 500) | curl ${url}/import/many -H 'Content-Type: text/csv' --data-binary @-
   curl ${url}/export
   curl -N ${url}/events
   curl -i ${url}/admin/articles

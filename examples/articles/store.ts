@@ -17,7 +17,8 @@ const db = new (await loadSqlite()).oo1.DB();
 db.exec(`CREATE TABLE articles (
   id INTEGER PRIMARY KEY AUTOINCREMENT, version INTEGER NOT NULL DEFAULT 1,
   title TEXT NOT NULL, body TEXT NOT NULL, tags TEXT NOT NULL, author TEXT NOT NULL, coverPath TEXT
-)`);
+);
+CREATE TABLE arriving (import TEXT, title TEXT, body TEXT, tags TEXT, author TEXT)`);
 
 function query(sql: string, ...values: (string | number | null)[]): StoredArticle[] {
   return db.selectObjects(sql, values).map((row) => {
@@ -44,6 +45,22 @@ export function find(id: number): StoredArticle {
 export function insert(text: ArticleText, coverPath: string | null = null): StoredArticle {
   const sql = 'INSERT INTO articles (title, body, tags, author, coverPath) VALUES (?, ?, ?, ?, ?) RETURNING *';
   return query(sql, ...columns(text), coverPath)[0] as StoredArticle;
+}
+
+/**
+ * Inserts all rows or none, and gives their number. They wait in a table of their own, because a transaction on this
+ * one connection would take in the writes of other requests too.
+ */
+export async function insertAll(rows: AsyncIterable<ArticleText>): Promise<number> {
+  const name = crypto.randomUUID();
+  try {
+    for await (const row of rows) query('INSERT INTO arriving VALUES (?, ?, ?, ?, ?)', name, ...columns(row));
+    const fields = 'title, body, tags, author';
+    query(`INSERT INTO articles (${fields}) SELECT ${fields} FROM arriving WHERE import = ?`, name);
+    return db.changes();
+  } finally {
+    query('DELETE FROM arriving WHERE import = ?', name);
+  }
 }
 
 /** Writes an article, unless another request has written it since it was read. */

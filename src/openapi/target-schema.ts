@@ -5,7 +5,7 @@ import type { Side } from '../shape/json-schema.js';
 import { isSchema } from '../shape/schema-shape.js';
 import { classSchema, orNull } from './class-schema.js';
 import { Definition, mapFields, resolved } from './definitions.js';
-import { librarySchema } from './library-schema.js';
+import { librarySchema, withXmlForm } from './library-schema.js';
 
 /** The schema of an RFC 7396 patch: objects need none of their fields, and null removes one that may be missing. */
 function patchOf(schema: Fields, patches: Map<Definition, Definition> = new Map()): Fields {
@@ -39,6 +39,9 @@ function patchOf(schema: Fields, patches: Map<Definition, Definition> = new Map(
 export function targetSchema(target: Target, side: Side): Fields {
   if (isSchema(target)) return librarySchema(target, side);
   const plan = planFor(target);
-  if (plan.wrapper) return patchOf(targetSchema(plan.wrapper.target, side));
+  if (plan.wrapper) {
+    const inner = targetSchema(plan.wrapper.target, side);
+    return plan.wrapper.kind === 'rows' ? withXmlForm({ type: 'array', items: inner }) : patchOf(inner);
+  }
   return plan.schema ? librarySchema(plan.schema, side) : classSchema(plan.shape, side);
 }

@@ -116,6 +116,15 @@ it('imports its own export as it was', async () => {
   expect(reply.json().map(text)).toEqual(before.map(text));
 });
 
+it('imports a list past limits.body, all of it or none', async () => {
+  const csv = `title,body,tags\n${`Many,${'x'.repeat(5000)},many\n`.repeat(1000)}`;
+  const refused = await api.post('/import/many', 'text/csv', `${csv},no title,many\n`);
+  expect([refused.status, refused.json().error]).toEqual([422, expect.stringContaining('line 1002')]);
+  expect((await api.get('/articles?tag=many')).json()).toEqual([]);
+  expect((await api.post('/import/many', 'text/csv', csv)).json()).toEqual({ imported: 1000 });
+  expect((await api.get('/articles?tag=many')).json()).toHaveLength(1000);
+});
+
 it('announces a new article, without the address of its author', async () => {
   const events = await api.open('GET', '/events');
   let text = '';

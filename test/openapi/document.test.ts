@@ -1,6 +1,6 @@
 import { toStandardJsonSchema } from '@valibot/to-json-schema';
 import { scope } from 'arktype';
-import { cloneDefault, ErrResponse, guard, patch } from 'renderbind';
+import { cloneDefault, ErrResponse, guard, patch, rows } from 'renderbind';
 import { allowedContentTypes, handler, setContentType, withController } from 'renderbind/node';
 import { openapi } from 'renderbind/openapi';
 import * as v from 'valibot';
@@ -148,6 +148,11 @@ describe('a request', () => {
       if ((await post('/', JSON_TYPE, samples[JSON_TYPE], { accept })).type === accept) given.push(accept);
     }
     expect(typesOf(responses[200])).toEqual(given);
+  });
+
+  it('that is taken as rows is described as their list', async () => {
+    const [asRows, asList] = await Promise.all([rows(Pair), z.array(Pair)].map((body) => operation(route({ body }))));
+    expect(asRows.requestBody).toEqual(asList.requestBody);
   });
 
   it('with a file is multipart only', async () => {

@@ -28,6 +28,7 @@ const reload = () =>
 const events = new EventSource('/events');
 events.addEventListener('open', reload, { once: true });
 events.addEventListener('reset', reload);
+events.addEventListener('imported', reload);
 events.addEventListener('saved', ({ data }) => then(() => show(JSON.parse(data))));
 events.addEventListener('deleted', ({ data }) => then(() => cardOf(JSON.parse(data).id)?.remove()));
 events.onopen = events.onerror = ({ type }) => {
