@@ -16,8 +16,14 @@ const looseIndex = perObject((shape: Shape) => {
   return index;
 });
 
+/** No spelling of a declared name is longer than this, and loosening a client's far longer names would take long. */
+const longestSpelling = perObject(
+  (shape: Shape) => [...(shape.fields?.keys() ?? [])].reduce((most, name) => Math.max(most, name.length), 0) * 2 + 200,
+);
+
 /** The declared fields that a name matches loosely. */
 export function looseMatches(object: Shape, name: string, xml: boolean): readonly string[] {
+  if (name.length > 200 && name.length > longestSpelling(object)) return [];
   return looseIndex(object).get(loosen(name, xml)) ?? [];
 }
 

@@ -173,3 +173,19 @@ it('lets the event loop turn while it reads a long body', async () => {
   const { values } = await whole(HEADER + 'a,1,2\n'.repeat(400_000));
   expect([values.length, hasTurned]).toEqual([400_000, true]);
 });
+
+it('refuses every ambiguous number of a long column, and quotes the first ones', async () => {
+  const { values } = await whole(HEADER + 'a,"1,234",2\n'.repeat(10_001));
+  expect(values[0].price.reason).toMatch(/1,234.* is ambiguous/);
+  expect(values[10_000]).toEqual({
+    name: 'a',
+    price: { reason: expect.stringMatching(/^The number is ambiguous/) },
+    weight: 2,
+  });
+});
+
+it('builds the late records of a long table as it builds the first, each one apart', async () => {
+  const { values } = await whole(`${HEADER.trim()},b[x],1,constructor\n${'a,1,2,c,d,e\n'.repeat(600)}`);
+  expect(JSON.stringify(values[599])).toBe(JSON.stringify(values[0]));
+  expect(new Set(values.map(({ b }) => b)).size).toBe(600);
+});

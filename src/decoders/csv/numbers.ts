@@ -49,6 +49,23 @@ function plainDecimals(cell: string): number {
   return decimals;
 }
 
+/** A message of its own for each of a million cells would take far more memory than the file does. */
+const MOST_QUOTED = 10_000;
+
+interface Fault {
+  readonly explain: (text: string) => string;
+  readonly unquoted: Unreadable;
+}
+
+const LOST_DIGITS =
+  'has been rounded by a spreadsheet, and its last digits are lost. Format the column as text, or as a number without decimals, and save it again';
+const ROUNDED: Fault = { explain: () => LOST_DIGITS, unquoted: new Unreadable(`The number ${LOST_DIGITS}`) };
+const AMBIGUOUS: Fault = {
+  explain: (text) =>
+    `is ambiguous: it reads two ways, as ${withPoint(text)} or ${withComma(text)}, and its column does not settle which`,
+  unquoted: new Unreadable('The number is ambiguous: it reads two ways, and its column does not settle which'),
+};
+
 type Mark = 'point' | 'comma';
 
 /** Learns from a column's cells which decimal mark it uses, and rewrites each as a plain decimal. */
@@ -58,6 +75,7 @@ export class NumberColumn implements Column {
   readonly #givesNumbers: boolean;
   #sawPoint = false;
   #sawComma = false;
+  #refused = 0;
   /** The first cell that was read although it reads two ways, and the mark that was taken for it. */
   #relied: { text: string; mark: Mark } | undefined;
 
@@ -99,9 +117,7 @@ export class NumberColumn implements Column {
     if (cell === '') return cell;
     const text = cell.trim();
     if (this.#holdsIntegers && isRounded(text)) {
-      return new Unreadable(
-        `${quote(text)} has been rounded by a spreadsheet, and its last digits are lost. Format the column as text, or as a number without decimals, and save it again`,
-      );
+      return this.#refuse(text, ROUNDED);
     }
     const [point, comma] = [POINT.test(text), COMMA.test(text)];
     if (point !== comma) return point ? withPoint(text) : withComma(text);
@@ -114,9 +130,11 @@ export class NumberColumn implements Column {
     }
     // A column that has shown both marks stays ambiguous, whatever follows.
     if (!isFinal && !this.#sawPoint) return UNSETTLED;
-    return new Unreadable(
-      `${quote(text)} is ambiguous: it reads two ways, as ${withPoint(text)} or ${withComma(text)}, and its column does not settle which`,
-    );
+    return this.#refuse(text, AMBIGUOUS);
+  }
+
+  #refuse(text: string, fault: Fault): Unreadable {
+    return this.#refused++ < MOST_QUOTED ? new Unreadable(`${quote(text)} ${fault.explain(text)}`) : fault.unquoted;
   }
 
   contradiction(): string | undefined {

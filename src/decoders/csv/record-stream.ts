@@ -41,7 +41,7 @@ export class RecordStream {
         this.#learn(row);
         if (this.#held.length > 0) yield* this.#release(false);
         if (this.#held.length > 0 || !this.#read(row, false)) this.#hold(row);
-        work += this.#reader.width;
+        work += this.#reader.weight;
         if (work < CELLS_A_STEP) continue;
         work = 0;
         yield this.#batch.splice(0);
@@ -71,7 +71,7 @@ export class RecordStream {
     if (size * 3 > limits.body && sizeOf(row.cells, true) - 1 > limits.body) throw rowTooLong(row.line, limits);
     this.isEmpty = false;
     this.#reader.learn(row);
-    this.#cellsLeft += size * CELLS_A_BYTE - Math.max(this.#reader.width, this.#reader.weight);
+    this.#cellsLeft += size * CELLS_A_BYTE - this.#reader.weight;
     if (this.#cellsLeft < 0) throw pastLimit(limits, 'body', 'The CSV, with its short rows filled up,');
     const contradiction = this.#reader.contradiction();
     if (contradiction) throw invalidTable(`Line ${row.line} ${contradiction}`);
@@ -106,7 +106,7 @@ export class RecordStream {
       if (!this.#read(row, isFinal)) break;
       this.#heldFrom += row.cells.length + 2;
       this.#heldBytes -= sizeOf(row.cells, true);
-      if (this.#batch.length * this.#reader.width >= CELLS_A_STEP) yield this.#batch.splice(0);
+      if (this.#batch.length * this.#reader.weight >= CELLS_A_STEP) yield this.#batch.splice(0);
     }
     if (this.#heldFrom * 2 < this.#held.length) return;
     this.#held = this.#held.slice(this.#heldFrom);

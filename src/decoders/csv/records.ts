@@ -41,20 +41,22 @@ export class RecordReader {
   #unsettled: { at: number; text: string } | undefined;
   #hasRead = false;
   #hasLeftOutContent = false;
-  /** How many values and nested objects a record has, however short its row is. */
-  weight = 0;
+  /** How many cells and nested objects it takes to make a record, however short its row is. */
+  readonly weight: number;
 
   constructor({ header, title, hintsAtComma }: Heading, record: Shape | undefined, limits: Limits) {
     this.#record = record;
     this.#title = title;
     this.#names = header.cells.map(unguardFormula);
     const file = { hintsAtComma };
+    let weight = 0;
     const paths = this.#names.map((name) => {
       const path = this.#keepsNames ? [safeKey(name)] : fieldPath(name.trim(), record, limits, 'The CSV');
-      if (name.trim() !== '') this.weight += path.length;
-      if (this.weight <= limits.fields * STEPS_A_FIELD) return path;
+      weight += path.length;
+      if (weight <= limits.fields * STEPS_A_FIELD) return path;
       throw pastLimit(limits, 'fields', 'The CSV header, with its nested names,');
     });
+    this.weight = weight;
     this.#columns = paths.map((path) => {
       const shape = cellShape(record, path);
       if (!shape || !holdsNumbers(shape)) return undefined;
@@ -72,15 +74,10 @@ export class RecordReader {
     return !this.#record || this.#record.kind === 'any';
   }
 
-  /** How many cells a row has once it is filled up. */
-  get width(): number {
-    return this.#names.length;
-  }
-
   /** Takes note of what a row shows about its columns. Every row comes here, in order, before it is read. */
   learn({ cells, line }: CellRow): void {
-    if (cells.length > this.width) {
-      const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${this.width}`;
+    if (cells.length > this.#names.length) {
+      const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${this.#names.length}`;
       throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
     }
     for (let at = 0; at < cells.length; at++) {
@@ -142,7 +139,6 @@ export class RecordReader {
 
   #takeInUnnamed(at: number): void {
     this.#paths[at] = [this.#keepsNames ? (this.#names[at] as string) : ''];
-    this.weight++;
     this.#build = undefined;
     // A target that keeps no undeclared field makes the same of the earlier rows, with this column or without.
     const ignores = (shape: Shape): boolean => isClosed(shape) && !shape.fields?.has('');

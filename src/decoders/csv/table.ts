@@ -46,12 +46,15 @@ export class CsvTable {
       let count = 0;
       let work = 0;
       for (const rows of text.write(this.#text, true)) {
-        if (text.heading) reader ??= new RecordReader(text.heading, record, limits);
+        if (text.heading && !reader) {
+          reader = new RecordReader(text.heading, record, limits);
+          yield;
+        }
         if (reader) {
           if (!isFinal) for (const row of rows) reader.learn(row);
           // Short rows are filled up, so a wide header over many of them would make far more than was sent.
           count += rows.length;
-          if (count * Math.max(reader.width, reader.weight) > limits.body) {
+          if (count * reader.weight > limits.body) {
             throw pastLimit(limits, 'body', 'The CSV, with its short rows filled up,');
           }
           if (!isFinal && reader.contradiction()) records = undefined;
@@ -60,7 +63,7 @@ export class CsvTable {
             const value = reader.read(cells, isFinal);
             if (value === UNSETTLED) records = undefined;
             else records.push(value);
-            work += reader.width;
+            work += reader.weight;
             if (work < CELLS_A_STEP) continue;
             work = 0;
             yield;

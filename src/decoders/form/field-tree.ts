@@ -21,6 +21,7 @@ interface Branch {
 
 /** V8 keeps a parsed object with more keys as a hash table, which is slow to copy. */
 const MOST_COPIED_KEYS = 128;
+const USES_BEFORE_COPYING = 500;
 
 const branch = (name: string): Branch => ({ name, own: [], isList: false });
 
@@ -73,8 +74,10 @@ function buildChildren(children: Map<string, Branch>, shape: Shape | undefined, 
   let uses = 0;
   return (values) => {
     // A table builds many objects with the same keys. A copy of a parsed object has room for just those, and never grows.
-    if (++uses === 16) template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
-    const fields: Fields = template && keys.length < MOST_COPIED_KEYS ? { ...template } : {};
+    if (++uses === USES_BEFORE_COPYING && keys.length < MOST_COPIED_KEYS) {
+      template = JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
+    }
+    const fields: Fields = template ? { ...template } : {};
     for (let index = 0; index < keys.length; index++) fields[keys[index] as string] = builds[index]?.(values);
     return fields;
   };
