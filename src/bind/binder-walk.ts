@@ -4,15 +4,53 @@ import { isObject } from '../contract/data.js';
 import { isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import { isAnswer, pass } from '../contract/results.js';
 import { warnOnce } from '../mistakes/warn.js';
+import { HEAVY, Pace } from './pace.js';
 
-function collect(value: object, seen: Set<object>, binders: Binder[]): void {
-  if (seen.has(value) || ArrayBuffer.isView(value)) return;
-  seen.add(value);
-  const isCollection = Array.isArray(value) || value instanceof Map || value instanceof Set;
-  for (const child of isCollection ? value.values() : Object.values(value)) {
-    if (isObject(child)) collect(child, seen, binders);
+/** An object with no more values than this, and no object among them, is quicker to look at again than to remember. */
+const FEW = 16;
+
+const isBinder = (value: object): value is Binder => typeof (value as Binder).bind === 'function';
+
+function childrenOf(value: object): readonly unknown[] {
+  if (Array.isArray(value)) return value;
+  return value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
+}
+
+/** Finds the Binders in a value, children first. It keeps its own stack, so that it can stop anywhere and go on later. */
+class Search {
+  readonly binders: Binder[] = [];
+  readonly #seen = new Set<object>();
+  readonly #open: { readonly value: object; readonly children: readonly unknown[]; next: number }[] = [];
+
+  constructor(root: object) {
+    this.#enter(root);
   }
-  if (typeof (value as Binder).bind === 'function') binders.push(value as Binder);
+
+  #enter(value: object): number {
+    if (this.#seen.has(value) || ArrayBuffer.isView(value)) return 0;
+    const children = childrenOf(value);
+    if (children.length > FEW || children.some(isObject)) this.#open.push({ value, children, next: 0 });
+    else if (isBinder(value)) this.binders.push(value);
+    else return children.length;
+    this.#seen.add(value);
+    return 0;
+  }
+
+  /** Looks at a slice of the value, and tells whether that was the last. */
+  advance(): boolean {
+    for (let looked = 0; looked < HEAVY; looked++) {
+      const top = this.#open.at(-1);
+      if (!top) return true;
+      if (top.next < top.children.length) {
+        const child = top.children[top.next++];
+        if (isObject(child)) looked += this.#enter(child);
+      } else {
+        this.#open.pop();
+        if (isBinder(top.value)) this.binders.push(top.value);
+      }
+    }
+    return false;
+  }
 }
 
 /** A hook's result means nothing, but one that was meant to refuse must not let the request in unnoticed. */
@@ -40,11 +78,22 @@ async function runAfter(pending: PromiseLike<unknown>, first: Binder, rest: Bind
   for (const binder of rest) heed(await binder.bind(ctx), binder);
 }
 
+async function runInSlices(search: Search, ctx: Context): Promise<void> {
+  const pace = new Pace();
+  while (!search.advance()) if (pace.isDue(HEAVY)) await pace.rest();
+  for (const binder of search.binders) {
+    const result = binder.bind(ctx);
+    heed(isPromise(result) ? await result : result, binder);
+    if (pace.isDue(FEW)) await pace.rest();
+  }
+}
+
 /** Runs every Binder hook in a value once: children before parents, in field order. */
 export function runBinders(value: unknown, ctx: Context): MaybePromise<void> {
   if (!isObject(value)) return;
-  const binders: Binder[] = [];
-  collect(value, new Set(), binders);
+  const search = new Search(value);
+  if (!search.advance()) return runInSlices(search, ctx);
+  const { binders } = search;
   for (const [index, binder] of binders.entries()) {
     const result = binder.bind(ctx);
     if (isPromise(result)) return runAfter(result, binder, binders.slice(index + 1), ctx);

@@ -3,6 +3,8 @@ import type { Shape } from '../contract/shape.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { alternatives } from '../shape/shape.js';
 import type { Issues } from './issues.js';
+import { type Pace, paceFor } from './pace.js';
+import { validateInSlices } from './validate.js';
 
 function kindOf(value: unknown): string {
   if (value === null) return 'null';
@@ -18,25 +20,32 @@ export function checkTypes(
   shape: ClassShape,
   refuseUnknown: boolean,
   issues: Issues,
+  pace?: Pace,
   validated = false,
-): void {
+): Promise<void> | undefined {
   if (shape.kind === 'any' || issues.full || (validated && !refuseUnknown)) return;
   if (kindOf(value) !== shape.kind) {
     if (!validated) issues.add(`Expected ${shape.kind}, received ${kindOf(value)}`);
     return;
   }
   if (shape.kind !== 'list' && shape.kind !== 'object') return;
-  for (const [key, child] of Object.entries(value as object)) {
-    const field = shape.fields?.get(key);
+  const visit = (child: unknown, key: string | number, inner?: Pace): Promise<void> | undefined => {
+    const field = shape.fields?.get(key as string);
     const declared = field?.own ?? shape.member;
+    let pending: Promise<void> | undefined;
     issues.path.push(key);
     if (!declared) {
       if (refuseUnknown) issues.add('Unknown field');
     } else if (!(child === null && field?.nullable) && !(child === undefined && field)) {
-      checkTypes(child, declared, refuseUnknown, issues, validated || field?.validated);
+      pending = checkTypes(child, declared, refuseUnknown, issues, inner, validated || field?.validated);
     }
+    if (pending) return pending.finally(() => issues.path.pop());
     issues.path.pop();
-  }
+    return undefined;
+  };
+  if (pace) return Array.isArray(value) ? pace.members(value, visit) : pace.fields(value as object, visit);
+  for (const key of Object.keys(value as object)) visit((value as Fields)[key], key);
+  return undefined;
 }
 
 function holdsSchema(shape: ClassShape, seen: Set<ClassShape>): boolean {
@@ -79,14 +88,14 @@ function sentPart(output: unknown, patch: unknown): unknown {
 }
 
 async function validate(data: unknown, shape: ClassShape, current: unknown, issues: Issues): Promise<unknown> {
-  const schema = shape.schema?.['~standard'];
+  const { schema } = shape;
   if (!schema) return data;
-  let result = await schema.validate(data);
+  const run = (input: unknown) => validateInSlices(schema, input, issues, paceFor(input));
+  let result = await run(data);
   if (current) {
-    const merged = await schema.validate(overlay(current, data, shape));
+    const merged = await run(overlay(current, data, shape));
     // A patch that is valid alone may still break a rule across fields. It is to blame if the instance passed before.
-    if (result.issues || (merged.issues && !(await schema.validate(overlay(current, {}, shape))).issues))
-      result = merged;
+    if (result.issues || (merged.issues && !(await run(overlay(current, {}, shape))).issues)) result = merged;
   }
   if (!result.issues) return current ? sentPart(result.value, data) : result.value;
   issues.addFromSchema(result.issues);
@@ -98,12 +107,18 @@ export async function runSchemas(data: unknown, shape: ClassShape, current: unkn
   const valid = await validate(data, shape, current, issues);
   if (!Array.isArray(valid) && !isPlainObject(valid)) return valid;
   const result = (Array.isArray(valid) ? [...valid] : { ...valid }) as Fields;
-  for (const [key, child] of Object.entries(valid)) {
-    const declared = shape.fields?.get(key)?.own ?? shape.member;
-    if (!declared || !hasSchema(declared) || child === null || child === undefined || issues.full) continue;
+  const visit = (child: unknown, key: string | number): Promise<void> | undefined => {
+    const declared = shape.fields?.get(key as string)?.own ?? shape.member;
+    if (!declared || !hasSchema(declared) || child === null || child === undefined || issues.full) return;
     issues.path.push(key);
-    result[key] = await runSchemas(child, declared, shape.fields && (current as Fields | undefined)?.[key], issues);
-    issues.path.pop();
-  }
+    const held = shape.fields && (current as Fields | undefined)?.[key];
+    return runSchemas(child, declared, held, issues).then((checked) => {
+      result[key] = checked;
+      issues.path.pop();
+    });
+  };
+  const pace = paceFor(valid, issues);
+  if (pace) await (Array.isArray(valid) ? pace.members(valid, visit) : pace.fields(valid, visit));
+  else for (const [key, child] of Object.entries(valid)) await visit(child, key);
   return result;
 }

@@ -2,6 +2,7 @@ import { type Fields, isPlainObject, isRecord, perObject } from '../contract/dat
 import { safeKey } from '../errors/refusals.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { ANY } from '../shape/shape.js';
+import { after, type Pace, paceFor } from './pace.js';
 
 /** Puts back one field of an instance that was filled in place. */
 export type Undo = () => void;
@@ -22,7 +23,7 @@ export function fill(data: unknown, shape: ClassShape, current: unknown, undo?: 
   }
   const object = (isRecord(current) ? current : shape.create()) as Fields;
   for (const [name, { own }] of shape.fields) {
-    if (own.kind === 'null' || !Object.hasOwn(data, name) || data[name] === undefined) continue;
+    if (!isSent(data, name, own)) continue;
     const before = object[name];
     undo?.push(() => {
       object[name] = before;
@@ -31,6 +32,47 @@ export function fill(data: unknown, shape: ClassShape, current: unknown, undo?: 
     object[name] = fill(data[name], own, inner, undo);
   }
   return object;
+}
+
+/** The same as `fill`, for heavy data and a value that nobody else holds yet, so that it may be built over several turns. */
+export async function fillInSlices(data: unknown, shape: ClassShape, current: unknown, pace: Pace): Promise<unknown> {
+  const fillChild = (child: unknown, own: ClassShape, held: unknown, inner: Pace | undefined): unknown =>
+    inner ? fillInSlices(child, own, held, inner) : fill(child, own, held);
+  const member = shape.member ?? ANY;
+  if (shape.kind === 'list' && Array.isArray(data)) {
+    const members: unknown[] = new Array(data.length);
+    await pace.members(data, (child, index, inner) =>
+      after(inner, fillChild(child, member, undefined, inner), (filled) => {
+        members[index] = filled;
+      }),
+    );
+    return shape.create ? new Set(members) : members;
+  }
+  if (!shape.create || !isPlainObject(data)) return data;
+  if (!shape.fields) {
+    const record = shape.create() as Fields | Map<string, unknown>;
+    await pace.fields(data, (child, key, inner) =>
+      after(inner, fillChild(child, member, undefined, inner), (filled) => {
+        if (record instanceof Map) record.set(safeKey(key), filled);
+        else record[safeKey(key)] = filled;
+      }),
+    );
+    return record;
+  }
+  const object = (isRecord(current) ? current : shape.create()) as Fields;
+  for (const [name, { own }] of shape.fields) {
+    if (!isSent(data, name, own)) continue;
+    const held = own.fields ? fillable(object[name], shape, name, false) : object[name];
+    const inner = paceFor(data[name]) && pace;
+    await after(inner, fillChild(data[name], own, held, inner), (filled) => {
+      object[name] = filled;
+    });
+  }
+  return object;
+}
+
+function isSent(data: Fields, name: string, own: ClassShape): boolean {
+  return own.kind !== 'null' && Object.hasOwn(data, name) && data[name] !== undefined;
 }
 
 /** A default may be one object that every instance shares, and a request must not write to that. */

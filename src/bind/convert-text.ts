@@ -9,6 +9,7 @@ import { readScalar, Unreadable } from '../shape/scalars.js';
 import { ANY, alternatives, canBe, isClosed, isNullable, memberAt, passesEmpty } from '../shape/shape.js';
 import { refuseOpaque } from './convert-typed.js';
 import { Issues } from './issues.js';
+import { after, type Pace } from './pace.js';
 import { choose, withoutOtherColumns } from './union.js';
 import {
   addUnwritten,
@@ -42,13 +43,17 @@ export class TextConverter {
     this.#issues = issues;
   }
 
-  /** Gives undefined for a value that counts as missing. What cannot be converted is noted, and left as it is. */
-  convert(value: unknown, declared: Shape, optional = false): unknown {
+  /**
+   * Gives undefined for a value that counts as missing. What cannot be converted is noted, and left as it is.
+   * With a `pace`, the result may be a promise.
+   */
+  convert(value: unknown, declared: Shape, optional = false, pace?: Pace): unknown {
     if (declared.forgiving)
       return new TextConverter(this.#dialect, new Issues(), this.#gaps).convert(
         value,
         declared.options?.[0] ?? ANY,
         optional,
+        pace,
       );
     if (value instanceof Unreadable) return this.#refuse(value.reason, undefined);
     if (value === null || value === undefined || declared.kind === 'any') return value;
@@ -61,15 +66,16 @@ export class TextConverter {
     }
     const shape = declared.kind === 'union' ? (choose(value, declared, true) ?? ANY) : declared;
     if (shape.kind === 'any' || shape.kind === 'null') return value;
-    if (shape.kind === 'list') return this.#list(value, shape);
-    if (Array.isArray(value)) return this.#repeated(value, shape, optional);
+    if (shape.kind === 'list') return this.#list(value, shape, pace);
+    if (Array.isArray(value)) return this.#repeated(value, shape, optional, pace);
     if (shape.kind === 'object') {
       const fields = this.#dialect === 'xml' ? withTextField(value, shape) : value;
       if (value instanceof Blob) return this.#refuse('Expected fields, received a file', value);
       if (!isPlainObject(fields)) return refuseOpaque(value, shape, this.#issues);
       const fault = this.#dialect === 'xml' ? misfit(fields, shape, this.#gaps.fillsInPlace) : undefined;
       if (fault) return this.#refuse(fault, value);
-      return this.#object(this.#dialect === 'csv' ? withoutOtherColumns(fields, shape, declared) : fields, shape);
+      const hasOthers = this.#dialect === 'csv' && shape !== declared;
+      return this.#object(hasOthers ? withoutOtherColumns(fields, shape, declared) : fields, shape, pace);
     }
     if (typeof value !== 'string') {
       const text = this.#dialect === 'xml' ? leafText(value) : undefined;
@@ -90,9 +96,17 @@ export class TextConverter {
     return value;
   }
 
-  #child(key: string | number, value: unknown, shape: Shape, optional: boolean): unknown {
+  #child(key: string | number, value: unknown, shape: Shape, optional: boolean, pace?: Pace): unknown {
+    // Most values are text that reads as its declared kind. None of the rules in `convert` bears on those.
+    if (typeof value === 'string' && value !== '') {
+      const { kind } = shape;
+      if (kind === 'string') return value;
+      const scalar = kind === 'number' || kind === 'boolean' ? readScalar(value, kind) : undefined;
+      if (typeof scalar === 'number' || typeof scalar === 'boolean') return scalar;
+    }
     this.#issues.path.push(key);
-    const converted = this.convert(value, shape, optional);
+    const converted = this.convert(value, shape, optional, pace);
+    if (pace) return Promise.resolve(converted).finally(() => this.#issues.path.pop());
     this.#issues.path.pop();
     return converted;
   }
@@ -113,8 +127,8 @@ export class TextConverter {
     return isEmptyList && canBe(declared, 'list') ? [] : undefined;
   }
 
-  #repeated(values: unknown[], shape: Shape, optional: boolean): unknown {
-    if (values.length === 1) return this.convert(values[0], shape, optional);
+  #repeated(values: unknown[], shape: Shape, optional: boolean, pace?: Pace): unknown {
+    if (values.length === 1) return this.convert(values[0], shape, optional, pace);
     if (shape.kind !== 'boolean') return this.#refuse(`Expected one value, received ${values.length}`, values);
     // A hidden field and a checkbox of one name.
     const said = values.map((value) => this.convert(value, shape, true));
@@ -122,7 +136,7 @@ export class TextConverter {
     return disagree ? this.#refuse('Expected one value, received both true and false', values) : said.includes(true);
   }
 
-  #list(value: unknown, shape: Shape): unknown {
+  #list(value: unknown, shape: Shape, pace?: Pace): unknown {
     const unwrapped =
       this.#dialect === 'xml' ? listMembers(value, shape) : this.#dialect === 'form' ? soleMember(value, shape) : value;
     if (unwrapped !== value && unwrapped instanceof Unreadable) return this.#refuse(unwrapped.reason, value);
@@ -132,22 +146,42 @@ export class TextConverter {
     // A patch replaces a list, so its members are whole values.
     const outside = this.#gaps;
     this.#gaps = { ...outside, fillsInPlace: false, unticks: true };
-    const converted = members.map((member, index) => this.#child(index, member, memberAt(shape, index), false));
-    this.#gaps = outside;
-    // Inputs that were left blank are no members. Elsewhere a gap is the target's to refuse.
-    return this.#dialect === 'form' && !isTuple ? converted.filter((member) => member !== undefined) : converted;
+    const finish = (): unknown[] => {
+      this.#gaps = outside;
+      // Inputs that were left blank are no members. Elsewhere a gap is the target's to refuse.
+      return this.#dialect === 'form' && !isTuple ? members.filter((member) => member !== undefined) : members;
+    };
+    const visit = (member: unknown, index: number, inner?: Pace): Promise<void> | undefined =>
+      after(inner, this.#child(index, member, memberAt(shape, index), false, inner), (converted) => {
+        members[index] = converted;
+      });
+    if (pace) return pace.members(members, visit).then(finish);
+    for (let index = 0; index < members.length; index++) visit(members[index], index);
+    return finish();
   }
 
-  #object(input: Fields, shape: Shape): Fields {
+  #object(input: Fields, shape: Shape, pace?: Pace): Fields | Promise<Fields> {
     const result: Fields = {};
-    const claimed = new Map<string, string>();
-    for (const key of Object.keys(input)) {
-      const name = shape.fields?.has(key) ? key : this.#looseName(key, input, shape, claimed);
-      const field = shape.fields?.get(name);
-      if (!field && this.#dialect === 'xml' && isSchemaHint(key)) continue;
-      const converted = this.#child(name, input[key], field?.shape ?? shape.member ?? ANY, field?.required === false);
-      if (converted !== undefined) result[safeKey(name)] = converted;
-    }
+    let claimed: Map<string, string> | undefined;
+    const visit = (value: unknown, key: string, inner?: Pace): Promise<void> | undefined => {
+      let name = key;
+      let field = shape.fields?.get(key);
+      if (!field) {
+        claimed ??= new Map();
+        name = this.#looseName(key, input, shape, claimed);
+        field = shape.fields?.get(name);
+        if (!field && this.#dialect === 'xml' && isSchemaHint(key)) return;
+      }
+      const converted = this.#child(name, value, field?.shape ?? shape.member ?? ANY, field?.required === false, inner);
+      if (inner) return after(inner, converted, (settled) => keep(result, name, settled));
+      return keep(result, name, converted);
+    };
+    if (pace) return pace.fields(input, visit).then(() => this.#withUnsent(result, shape));
+    for (const key of Object.keys(input)) visit(input[key], key);
+    return this.#withUnsent(result, shape);
+  }
+
+  #withUnsent(result: Fields, shape: Shape): Fields {
     if (this.#dialect === 'xml' && this.#gaps.unticks && !this.#gaps.fillsInPlace) addUnwritten(result, shape);
     if (this.#dialect !== 'form' || !this.#gaps.unticks) return result;
     for (const [name, field] of shape.fields ?? []) {
@@ -168,6 +202,10 @@ export class TextConverter {
     claimed.set(name, key);
     return name;
   }
+}
+
+function keep(result: Fields, name: string, converted: unknown): undefined {
+  if (converted !== undefined) result[safeKey(name)] = converted;
 }
 
 /** Fields without an index are a list's one member, unless they are rows under keys, as in `items[new][sku]`. */

@@ -3,18 +3,20 @@ import type { Shape } from '../contract/shape.js';
 import { numberFor, readDate, Unreadable } from '../shape/scalars.js';
 import { memberAt, passesEmpty } from '../shape/shape.js';
 import { Issues } from './issues.js';
+import { after, type Pace } from './pace.js';
 import { choose } from './union.js';
 
 /**
  * Converts the values of a format with types of its own, such as JSON, only to what it cannot spell: dates and
  * bigints. The input is never changed, and is given back as it is where nothing in it needs converting.
+ * With a `pace`, the result may be a promise.
  */
-export function convertTyped(value: unknown, shape: Shape | undefined, issues: Issues): unknown {
+export function convertTyped(value: unknown, shape: Shape | undefined, issues: Issues, pace?: Pace): unknown {
   switch (shape?.kind) {
     case 'union':
       return value === null
         ? value
-        : convertTyped(value, choose(value, shape, false), shape.forgiving ? new Issues() : issues);
+        : convertTyped(value, choose(value, shape, false), shape.forgiving ? new Issues() : issues, pace);
     case 'date':
       return typeof value === 'string' ? orNote(readDate(value), value, issues) : value;
     case 'number':
@@ -24,9 +26,11 @@ export function convertTyped(value: unknown, shape: Shape | undefined, issues: I
         ? BigInt(value as number)
         : value;
     case 'list':
-      return Array.isArray(value) ? convertList(value, shape, issues) : value;
+      if (!Array.isArray(value)) return value;
+      return pace ? convertHeavy(value, shape, issues, pace) : convertList(value, shape, issues);
     case 'object':
-      return isPlainObject(value) ? convertObject(value, shape, issues) : refuseOpaque(value, shape, issues);
+      if (!isPlainObject(value)) return refuseOpaque(value, shape, issues);
+      return pace ? convertHeavy(value, shape, issues, pace) : convertObject(value, shape, issues);
     default:
       return value;
   }
@@ -48,8 +52,13 @@ function orNote(converted: unknown, original: unknown, issues: Issues): unknown 
   return original;
 }
 
+/** Most values are of their declared type already, and need no place in the path. */
+function isSettled(value: unknown, { kind }: Shape): boolean {
+  return kind === 'number' ? typeof value !== 'bigint' : kind === 'string' || kind === 'boolean' || kind === 'any';
+}
+
 function convertChild(key: string | number, value: unknown, shape: Shape | undefined, issues: Issues): unknown {
-  if (!shape || shape.kind === 'string' || shape.kind === 'boolean') return value;
+  if (!shape || isSettled(value, shape)) return value;
   issues.path.push(key);
   const converted = convertTyped(value, shape, issues);
   issues.path.pop();
@@ -75,5 +84,25 @@ function convertObject(object: Fields, shape: Shape, issues: Issues): Fields {
     if (result === object) result = { ...object };
     result[key] = converted;
   }
+  return result;
+}
+
+async function convertHeavy(data: unknown[] | Fields, shape: Shape, issues: Issues, pace: Pace): Promise<unknown> {
+  let result = data;
+  const keep = (key: string | number, child: unknown, converted: unknown): undefined => {
+    if (converted === child) return;
+    if (result === data) result = Array.isArray(data) ? data.slice() : { ...data };
+    (result as Fields)[key] = converted;
+  };
+  const visit = (child: unknown, key: string | number, inner: Pace | undefined): Promise<void> | undefined => {
+    const declared = typeof key === 'number' ? memberAt(shape, key) : (shape.fields?.get(key)?.shape ?? shape.member);
+    if (!inner) return keep(key, child, convertChild(key, child, declared, issues));
+    issues.path.push(key);
+    return after(inner, convertTyped(child, declared, issues, inner), (converted) => {
+      issues.path.pop();
+      keep(key, child, converted);
+    });
+  };
+  await (Array.isArray(data) ? pace.members(data, visit) : pace.fields(data, visit));
   return result;
 }

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { ErrResponse, type Issue, shorten } from '../errors/err-response.js';
 
-const MOST_ISSUES = 100;
+export const MOST_ISSUES = 100;
 const LONGEST_TEXT = 500;
 
 /** Collects what is wrong with a value, and keeps the path of the walk that finds it. */

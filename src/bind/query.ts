@@ -2,7 +2,7 @@ import { readUnlabelled } from '../content-type/charset.js';
 import type { Context } from '../contract/context.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
 import { parsePairs } from '../decoders/form/decoder.js';
-import { pairsReading } from '../decoders/form/field-tree.js';
+import { pairsReading } from '../decoders/form/pairs.js';
 import type { BindContext } from './context.js';
 import { bindDecoded, type Plan } from './target.js';
 

@@ -6,12 +6,15 @@ import { missing } from '../errors/refusals.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { runBinders } from './binder-walk.js';
 import { checkTypes, hasSchema, runSchemas } from './class-check.js';
-import { fill, type Undo } from './class-fill.js';
+import { fill, fillInSlices, type Undo } from './class-fill.js';
 import { type GapRules, TextConverter } from './convert-text.js';
 import { convertTyped } from './convert-typed.js';
 import { checkParsed } from './foreign-values.js';
 import { Issues } from './issues.js';
+import { type Pace, paceFor } from './pace.js';
 import type { Plan } from './plan.js';
+import { validateInSlices } from './validate.js';
+import { givesPlainData } from './zod-nodes.js';
 
 export { type Plan, planFor, routePlanFor } from './plan.js';
 
@@ -57,32 +60,59 @@ function bindArranged(
     if (value === undefined) throw missing(subject);
     return plan.wrapper.bind(value, dialect, plan, subject, ctx);
   }
-  const data =
+  const pace = paceFor(value, issues);
+  const converted =
     dialect && plan.shape
-      ? new TextConverter(dialect, issues, gapRules(plan, subject, ctx)).convert(value, plan.shape)
-      : convertTyped(value, plan.shape, issues);
+      ? new TextConverter(dialect, issues, gapRules(plan, subject, ctx)).convert(value, plan.shape, false, pace)
+      : convertTyped(value, plan.shape, issues, pace);
+  const binding = { isMissing: value === undefined, issues, pace, subject, ctx };
+  if (!pace) return bindConverted(converted, plan, binding);
+  return andThen(converted, (data) => {
+    // Conversion stops at the last issue that can be shown, so the rest is not fit for a schema.
+    if (issues.full) issues.throwIfAny(subject);
+    return pace.rest().then(() => bindConverted(data, plan, binding));
+  });
+}
 
+interface Binding {
+  readonly isMissing: boolean;
+  readonly issues: Issues;
+  readonly pace: Pace | undefined;
+  readonly subject: string;
+  readonly ctx: Context;
+}
+
+function bindConverted(
+  data: unknown,
+  plan: Plan,
+  { isMissing, issues, pace, subject, ctx }: Binding,
+): MaybePromise<unknown> {
   if (plan.schema) {
-    return andThen(plan.schema['~standard'].validate(data), (result) => {
-      if (result.issues && value === undefined) throw missing(subject);
+    const { schema } = plan;
+    return andThen(validateInSlices(schema, data, issues, pace), (result) => {
+      if (result.issues && isMissing) throw missing(subject);
       if (result.issues) issues.addFromSchema(result.issues.length > 0 ? result.issues : [{ message: 'Invalid' }]);
       issues.throwIfAny(subject);
-      return withBinders((result as StandardSchemaV1.SuccessResult<unknown>).value, ctx);
+      const { value } = result as StandardSchemaV1.SuccessResult<unknown>;
+      return givesPlainData(schema) ? value : withBinders(value, ctx);
     });
   }
 
-  if (value === undefined) throw missing(subject);
+  if (isMissing) throw missing(subject);
   const { shape, instance } = plan;
   const refuseUnknown = ctx.options.unknownFields === 'refuse';
-  const build = (valid: unknown): MaybePromise<unknown> => {
-    checkTypes(valid, shape, refuseUnknown, issues);
-    issues.throwIfAny(subject);
-    return instance ? fillInPlace(instance, valid, shape, ctx) : withBinders(fill(valid, shape, undefined), ctx);
-  };
+  const build = (valid: unknown): MaybePromise<unknown> =>
+    andThen(checkTypes(valid, shape, refuseUnknown, issues, pace), () => {
+      issues.throwIfAny(subject);
+      // Other requests may see an instance, so it is filled in one go.
+      if (instance) return fillInPlace(instance, valid, shape, ctx);
+      if (!pace) return withBinders(fill(valid, shape, undefined), ctx);
+      return fillInSlices(valid, shape, undefined, pace).then((filled) => withBinders(filled, ctx));
+    });
   if (!hasSchema(shape)) return build(data);
   // A schema may strip unknown fields, so they are looked for before it runs.
-  if (refuseUnknown) checkTypes(data, shape, true, issues);
-  return runSchemas(data, shape, instance, issues).then(build);
+  const checking = refuseUnknown ? checkTypes(data, shape, true, issues, pace) : undefined;
+  return andThen(checking, () => runSchemas(data, shape, instance, issues).then(build));
 }
 
 function withBinders(value: unknown, ctx: Context): MaybePromise<unknown> {

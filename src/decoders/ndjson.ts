@@ -1,8 +1,8 @@
 import type { Decoder } from '../contract/decoder.js';
 import type { Limits } from '../contract/options.js';
 import { inSlices, type Steps } from '../contract/slices.js';
-import { parseJson } from './json.js';
 import { type Emit, jsonRows, parseRow, type Splitter, withinLimit } from './json-rows.js';
+import { parseJson } from './json-text.js';
 
 const STEP = 2 ** 14;
 

@@ -69,6 +69,7 @@ export function readScalar(text: string, kind: Scalar, isInteger = false): unkno
         ? boundedBigInt(trimmed)
         : new Unreadable(`Expected an integer, received ${quote(text)}`);
     case 'boolean':
+      if (text === 'true' || text === 'false') return text === 'true';
       return BOOLEANS.get(trimmed.toLowerCase()) ?? new Unreadable(`Expected true or false, received ${quote(text)}`);
     case 'date':
       return readDate(trimmed);

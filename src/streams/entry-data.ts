@@ -1,5 +1,5 @@
 import type { Context } from '../contract/context.js';
-import { parseJson } from '../decoders/json.js';
+import { parseJson } from '../decoders/json-text.js';
 import type { Declared } from '../payload/returns/returns.js';
 import { writeJson } from '../responders/json.js';
 import type { CutEntry, Entry } from './entry.js';

@@ -1,12 +1,14 @@
 import { byteOrderMark, type TextReader, textReader } from '../../content-type/charset.js';
 import type { Decoder } from '../../contract/decoder.js';
-import { andThen } from '../../contract/maybe-promise.js';
+import { andThen, type MaybePromise } from '../../contract/maybe-promise.js';
 import type { Limits } from '../../contract/options.js';
+import { inSlices, type Steps } from '../../contract/slices.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
 import { pastLimit } from '../../errors/refusals.js';
-import type { Pairs } from './field-tree.js';
-import { pairsReading } from './field-tree.js';
+import type { Pairs } from './pairs.js';
+import { pairsReading } from './pairs.js';
 
+const PIECE = 16_384;
 const NEEDS_DECODING = /[^ -$&-*,-~]/;
 
 function hexDigit(code: number | undefined = 0): number {
@@ -34,8 +36,8 @@ export function parsePairs(
   read: TextReader,
   limits: Limits,
   subject: string,
+  pairs: [string, string | undefined][] = [],
 ): [string, string | undefined][] {
-  const pairs: [string, string | undefined][] = [];
   for (let start = 0; start < text.length; ) {
     const found = text.indexOf('&', start);
     const pair = text.slice(start, found < 0 ? text.length : found);
@@ -52,6 +54,18 @@ export function parsePairs(
   return pairs;
 }
 
+function* parseInSteps(text: string, read: TextReader, limits: Limits): Steps<Pairs> {
+  const pairs: [string, string | undefined][] = [];
+  for (let start = 0; start < text.length; ) {
+    const found = text.indexOf('&', start + PIECE);
+    const end = found < 0 ? text.length : found;
+    parsePairs(text.slice(start, end), read, limits, 'The form', pairs);
+    start = end;
+    yield;
+  }
+  return pairs;
+}
+
 /** curl calls every body a form unless it is told otherwise. */
 function refuseOtherFormats(text: string): void {
   const isJson = /^\s*(?:\{\s*["}]|\[[^=]*\]\s*$|\[\s*[{["])/.test(text);
@@ -62,10 +76,12 @@ function refuseOtherFormats(text: string): void {
 
 export const formDecoder: Decoder = (body, { options }) =>
   body.withBytes((bytes) => {
-    const parse = (text: string, read: TextReader): Pairs => {
+    const parse = (text: string, read: TextReader): MaybePromise<Pairs> => {
       refuseOtherFormats(text);
       // A form that was saved in an editor ends with a line break, which a real value would have had escaped.
-      return parsePairs(text.replace(/\r?\n$/, ''), read, options.limits, 'The form');
+      const fields = text.replace(/\r?\n$/, '');
+      if (fields.length > PIECE) return inSlices(parseInSteps(fields, read, options.limits));
+      return parsePairs(fields, read, options.limits, 'The form');
     };
     if (!byteOrderMark(bytes) && !/^(?:utf-?(?:16|32)|ucs)/i.test(body.charset ?? '')) {
       return andThen(textReader(body.charset, options.fallbackCharset), (read) =>

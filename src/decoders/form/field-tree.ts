@@ -1,11 +1,8 @@
-import type { Context } from '../../contract/context.js';
 import { type Fields, isPlainObject } from '../../contract/data.js';
-import type { Reading } from '../../contract/decoder.js';
 import type { Shape } from '../../contract/shape.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
 import { childShape, isIndex } from '../../shape/field-names.js';
 import { canBe } from '../../shape/shape.js';
-import { fieldPath } from './field-path.js';
 
 /** Gives the value of each field, by its position among the names that the tree was made from. */
 type Build = (values: readonly unknown[]) => unknown;
@@ -59,12 +56,18 @@ export function isBlank(value: unknown): boolean {
     : value === '';
 }
 
-function buildChildren(children: Map<string, Branch>, shape: Shape | undefined, isRoot: boolean): Build {
-  const keys = [...children.keys()];
+/** Whether the keys under one name are the indexes of a list. If so, it sorts them. */
+export function sortAsList(keys: string[], shape: Shape | undefined, isRoot: boolean): boolean {
   const declaresList = shape !== undefined && canBe(shape, 'list');
   const mayGuess = !isRoot && !(shape && canBe(shape, 'object'));
   const isList = keys.every((key) => isIndex(key) && (declaresList || (mayGuess && Number(key) < keys.length)));
   if (isList) keys.sort((left, right) => Number(left) - Number(right));
+  return isList;
+}
+
+function buildChildren(children: Map<string, Branch>, shape: Shape | undefined, isRoot: boolean): Build {
+  const keys = [...children.keys()];
+  const isList = sortAsList(keys, shape, isRoot);
   const builds = keys.map((key) => {
     const child = children.get(key) as Branch;
     return compile(child, child.children && childShape(shape, key));
@@ -90,15 +93,27 @@ function compile({ name, own, isList, children }: Branch, shape: Shape | undefin
   if (!children) return single;
   const nested = buildChildren(children, shape, false);
   if (own.length === 0) return nested;
-  return (values) => {
-    const [value, fields] = [single(values), nested(values)];
-    if (isBlank(value)) return fields;
-    if (isBlank(fields)) return value;
-    throw new ErrResponse(
-      400,
-      `The field ${quote(name)} clashes with another: one name holds both a value and nested fields.`,
-    );
-  };
+  return (values) => valueOrFields(name, single(values), nested(values));
+}
+
+/** What a name stands for that was sent both alone and with steps after it. */
+export function valueOrFields(name: string, value: unknown, fields: unknown): unknown {
+  if (isBlank(value)) return fields;
+  if (isBlank(fields)) return value;
+  throw new ErrResponse(
+    400,
+    `The field ${quote(name)} clashes with another: one name holds both a value and nested fields.`,
+  );
+}
+
+/** The same as `fieldTree`, for what lies under the first step, which all these paths share. `shape` is that step's. */
+export function fieldBranch(
+  names: readonly string[],
+  paths: readonly (readonly string[])[],
+  shape: Shape | undefined,
+): Build {
+  const [only] = grow(paths, names).children?.values() ?? [];
+  return compile(only as Branch, shape);
 }
 
 /** Works out once how flat names nest, and gives the function that arranges their values. Names without a path are left out. */
@@ -109,23 +124,4 @@ export function fieldTree(
 ): Build {
   const { children } = grow(paths, names);
   return children ? buildChildren(children, shape, true) : () => ({});
-}
-
-/** A name alone, as in `?dryRun`, switches a boolean on. For anything else it is empty text. */
-function bareValue(path: readonly string[], root: Shape | undefined): string {
-  const declared = path.reduce(childShape, root);
-  return declared && canBe(declared, 'boolean') && !canBe(declared, 'string') ? 'true' : '';
-}
-
-/** The fields of a form, a multipart body or a query, in the order sent. */
-export type Pairs = readonly (readonly [string, unknown])[];
-
-/** How such fields become data. `subject` begins a refusal. */
-export function pairsReading(subject: string): Reading {
-  const arrange = (pairs: Pairs, shape: Shape | undefined, { options }: Context): unknown => {
-    const names = pairs.map(([name]) => name);
-    const paths = names.map((name) => fieldPath(name, shape, options.limits, subject));
-    return fieldTree(names, paths, shape)(pairs.map(([, value], at) => value ?? bareValue(paths[at] ?? [], shape)));
-  };
-  return { dialect: 'form', checked: true, arrange };
 }

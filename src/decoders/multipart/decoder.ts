@@ -2,7 +2,7 @@ import { decodeText } from '../../content-type/charset.js';
 import { ContentType } from '../../content-type/content-type.js';
 import type { Body, Decoder } from '../../contract/decoder.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
-import { pairsReading } from '../form/field-tree.js';
+import { pairsReading } from '../form/pairs.js';
 import { type PartHead, readPartHead } from './part-head.js';
 import { splitParts } from './part-splitter.js';
 import { PartTally } from './part-tally.js';

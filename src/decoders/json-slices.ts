@@ -1,0 +1,199 @@
+import { type Fields, isObject } from '../contract/data.js';
+import type { Limits } from '../contract/options.js';
+import type { Steps } from '../contract/slices.js';
+import { ErrResponse } from '../errors/err-response.js';
+import { pastLimit } from '../errors/refusals.js';
+import { endOfString, parseJson } from './json-text.js';
+
+/** About this many characters go to JSON.parse at a time. */
+export const PIECE = 32_768;
+
+const BLANK = /^[ \t\n\r]*$/;
+const RECORD_START = /,\s{0,40}\{\s{0,40}"[^"]{0,40}"/y;
+
+/** A list or object that has been opened in the text, and not yet closed. */
+interface Open {
+  readonly isList: boolean;
+  readonly start: number;
+  /** Where the members begin that are not yet in `value`. */
+  from: number;
+  lastComma: number;
+  /** Only one that is too long for a piece is built here. The others are parsed with their parent's members. */
+  value?: unknown[] | Fields;
+  /** The text at `from` follows a member that was built here, so a comma or the end has to come next. */
+  followsMember: boolean;
+}
+
+/** Whether parsed data is within `room` levels, and has no number that a double may have changed and no `__proto__`. */
+function isOrdinary(value: unknown, room: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (!isObject(value)) return true;
+  if (room < 1) return false;
+  if (Array.isArray(value)) return value.every((member) => isOrdinary(member, room - 1));
+  for (const key in value) if (key === '__proto__' || !isOrdinary((value as Fields)[key], room - 1)) return false;
+  return true;
+}
+
+/** Gives what `parseJson` gives, but cuts long lists and objects at their commas and parses a piece at a time. */
+export class SlicedJson {
+  readonly #text: string;
+  readonly #limits: Limits;
+  readonly #piece: number;
+  readonly #open: Open[] = [];
+  /** The runs of members that were parsed, as start, end and whether they are a list's. */
+  readonly #taken: [number, number, boolean][] = [];
+  #guesses = 4;
+
+  constructor(text: string, limits: Limits, piece = PIECE) {
+    this.#text = text;
+    this.#limits = limits;
+    this.#piece = piece;
+  }
+
+  *parse(): Steps<unknown> {
+    try {
+      return yield* this.#parse();
+    } catch (error) {
+      if (!(error instanceof SyntaxError || (error instanceof ErrResponse && error.cause))) throw error;
+      // JSON.parse words the fault, with its position in the whole text.
+      parseJson(yield* this.#withoutTaken(), this.#limits);
+      throw error;
+    }
+  }
+
+  *#parse(): Steps<unknown> {
+    const text = this.#text;
+    for (let at = this.#scan(0); at < text.length; at = this.#scan(at + 1)) {
+      const top = this.#open.at(-1) as Open;
+      if (text[at] === ',') {
+        yield* this.#build();
+        this.#take(top, at, false);
+        yield;
+        while (this.#takeByGuess(top)) yield;
+        at = top.lastComma;
+        continue;
+      }
+      if (text[at] !== (top.isList ? ']' : '}')) throw new SyntaxError('The brackets do not match.');
+      this.#take(top, at, true);
+      this.#open.pop();
+      const parent = this.#open.at(-1);
+      if (!parent) {
+        if (BLANK.test(text.slice(0, top.start)) && BLANK.test(text.slice(at + 1))) return top.value;
+        throw new SyntaxError('There is text around the value.');
+      }
+      parent.from = at + 1;
+      parent.followsMember = true;
+      yield;
+    }
+    if (this.#open[0]?.value) throw new SyntaxError('The text ends early.');
+    return parseJson(text, this.#limits);
+  }
+
+  /** Goes on to the next comma that ends a piece, or to the end of something that is being built. */
+  #scan(from: number): number {
+    const text = this.#text;
+    const open = this.#open;
+    let top = open.at(-1);
+    for (let at = from; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === 0x22) at = endOfString(text, at);
+      else if (code === 0x2c && top) {
+        if (at - top.from >= this.#piece) return at;
+        top.lastComma = at;
+      } else if (code === 0x5b || code === 0x7b) {
+        top = { isList: code === 0x5b, start: at, from: at + 1, lastComma: -1, value: undefined, followsMember: false };
+        if (open.push(top) > this.#limits.depth) throw pastLimit(this.#limits, 'depth');
+      } else if (code === 0x5d || code === 0x7d) {
+        if (top?.value) return at;
+        open.pop();
+        top = open.at(-1);
+      }
+    }
+    return text.length;
+  }
+
+  /** Gives a value to everything that is open, each in its place in its parent. */
+  *#build(): Steps<void> {
+    for (const [depth, each] of this.#open.entries()) {
+      if (each.value) continue;
+      each.value = each.isList ? [] : {};
+      const parent = this.#open[depth - 1];
+      if (!parent) continue;
+      if (parent.lastComma >= parent.from) this.#take(parent, parent.lastComma, false);
+      if (parent.followsMember) throw new SyntaxError('A comma is missing.');
+      // With null in the place of the child, what stands before it has to be a whole member.
+      const slot = this.#parseRun(parent, `${this.#text.slice(parent.from, each.start)}null`);
+      if (Array.isArray(parent.value)) parent.value.push(each.value);
+      else (parent.value as Fields)[Object.keys(slot)[0] as string] = each.value;
+      yield;
+    }
+  }
+
+  #parseRun({ isList }: Open, run: string): object {
+    return parseJson(isList ? `[${run}]` : `{${run}}`, this.#limits) as object;
+  }
+
+  /** Parses the members up to a comma or the closing bracket. */
+  #take(open: Open, end: number, isLast: boolean): void {
+    let run = this.#text.slice(open.from, end);
+    let mayBeBlank = isLast && open.from === open.start + 1;
+    if (open.followsMember) {
+      const comma = run.indexOf(',');
+      if (!BLANK.test(comma < 0 ? run : run.slice(0, comma))) throw new SyntaxError('A comma is missing.');
+      mayBeBlank = comma < 0;
+      run = run.slice(comma + 1);
+    }
+    if (!mayBeBlank && BLANK.test(run)) throw new SyntaxError('A member is missing.');
+    this.#add(open, this.#parseRun(open, run), end - run.length, end);
+  }
+
+  #add(open: Open, members: object, start: number, end: number): void {
+    const { value } = open;
+    if (Array.isArray(value)) for (const member of members as unknown[]) value.push(member);
+    else Object.assign(value as Fields, members);
+    this.#taken.push([start, end, open.isList]);
+    open.from = end + 1;
+    open.lastComma = end;
+    open.followsMember = false;
+  }
+
+  /**
+   * Takes a piece without scanning it. A run that starts at a member can only parse if it also ends after one, so a
+   * wrong guess at the comma fails. What the scan would have looked for is looked for in the result.
+   */
+  #takeByGuess(open: Open): boolean {
+    if (this.#guesses < 1) return false;
+    RECORD_START.lastIndex = open.lastComma;
+    const ahead = this.#text.slice(open.from, open.from + 2 * this.#piece);
+    const length = ahead.indexOf(RECORD_START.exec(this.#text)?.[0] ?? ',', this.#piece);
+    const run = ahead.slice(0, Math.max(length, 0));
+    if (BLANK.test(run)) return false;
+    this.#guesses--;
+    let members: object;
+    try {
+      members = JSON.parse(open.isList ? `[${run}]` : `{${run}}`);
+    } catch {
+      return false;
+    }
+    if (!isOrdinary(members, Math.min(this.#limits.depth - this.#open.length + 1, 100))) return false;
+    this.#guesses += 1.25;
+    this.#add(open, members, open.from, open.from + length);
+    return true;
+  }
+
+  /** The text with one small member in the place of each run that was parsed, so that its fault is found quickly. */
+  *#withoutTaken(): Steps<string> {
+    // The message quotes the text just before the fault.
+    const quotedFrom = (this.#taken.at(-1)?.[1] ?? 0) - 100;
+    let text = '';
+    for (const [start, end, isList] of this.#taken) {
+      if (end - start < 100 || end > quotedFrom) continue;
+      const run = this.#text.slice(start, end);
+      const blank = run.replace(/[^\r\n]+/g, (line) => ' '.repeat(line.length));
+      const filled = isList ? blank.replace(' ', '0') : blank.replace('    ', '"":0');
+      if (filled !== blank && !BLANK.test(run)) text += this.#text.slice(text.length, start) + filled;
+      yield;
+    }
+    return text + this.#text.slice(text.length);
+  }
+}
