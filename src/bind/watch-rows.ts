@@ -23,8 +23,8 @@ function breakDeadlock(progress: () => number, ctx: BindContext): NodeJS.Timeout
   let last = '';
   let still = 0;
   const timer = setInterval(() => {
-    const { sink } = ctx.exchange;
-    const now = sink?.buffered ? `${progress()} ${sink.buffered}` : '';
+    const { sink, drains } = ctx.exchange;
+    const now = sink?.buffered ? `${progress()} ${drains} ${sink.buffered}` : '';
     still = now !== '' && now === last ? still + 1 : 0;
     last = now;
     if (still < LOOKS) return;

@@ -67,7 +67,11 @@ function readWithIconv(iconv: Iconv, name: string): Read | undefined {
     const text = iconv.decode(bytes, known, { stripBOM: false });
     if (/^(?:utf32|ucs4)/.test(known) && (bytes.length % 4 !== 0 || !text.isWellFormed())) return undefined;
     if (!text.includes('\ufffd')) return text;
-    return hasReplacementCharacter && iconv.encode(text, known).equals(bytes) ? text : undefined;
+    // A name without a byte order would be written with a mark, and perhaps in the other order.
+    const spellings = /^(?:utf32|ucs4)$/.test(known) ? ['utf32le', 'utf32be'] : [known];
+    return hasReplacementCharacter && spellings.some((each) => iconv.encode(text, each).equals(bytes))
+      ? text
+      : undefined;
   };
 }
 

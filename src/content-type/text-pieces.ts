@@ -13,7 +13,8 @@ type Sniff = (start: Buffer) => string | undefined;
 function withByteOrder(label: string, start: Buffer): string {
   const name = simplify(label);
   if (/^(?:utf16|ucs2|unicode)$/.test(name)) return start[0] === 0 ? 'UTF-16BE' : 'UTF-16LE';
-  if (/^(?:utf32|ucs4)$/.test(name)) return start[0] === 0 && start[3] !== 0 ? 'UTF-32BE' : 'UTF-32LE';
+  if (/^(?:utf32|ucs4)$/.test(name))
+    return start[0] === 0 && (start[1] === 0 || start[3] !== 0) ? 'UTF-32BE' : 'UTF-32LE';
   return label;
 }
 

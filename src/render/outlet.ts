@@ -19,6 +19,7 @@ export class Outlet {
     this.#ctx = ctx;
     ctx.exchange.sink = sink;
     sink.onDrain = () => {
+      ctx.exchange.drains++;
       this.#isFull = false;
       this.#resume();
     };

@@ -22,6 +22,8 @@ export class Exchange {
   decoded: MaybePromise<Decoded> | undefined;
   /** Where the response is being streamed to. */
   sink: Sink | undefined;
+  /** How often it has made room for more, which shows that the client is reading. */
+  drains = 0;
   /** Known only once something has asked to hear of the end. */
   aborted = false;
   ended = false;
