@@ -7,6 +7,8 @@ export class FetchBody implements ByteSource {
   readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
   readonly #idle: number;
   #isOver = false;
+  /** Ends a read that is still waiting. */
+  #wake: (() => void) | undefined;
 
   constructor(body: ReadableStream<Uint8Array>, idle: number) {
     this.#reader = body.getReader();
@@ -17,6 +19,10 @@ export class FetchBody implements ByteSource {
     if (this.#isOver) return null;
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(stalled(this.#idle)), this.#idle);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve(null);
+      };
       this.#reader.read().then(
         ({ done, value }) => {
           clearTimeout(timer);
@@ -35,6 +41,7 @@ export class FetchBody implements ByteSource {
   discard(): void {
     if (this.#isOver) return;
     this.#isOver = true;
+    this.#wake?.();
     const timer = setTimeout(() => this.#reader.cancel().catch(() => {}), LINGER_MS).unref();
     const drain = async (): Promise<void> => {
       // The pause keeps a body that is made in this process, and never waits, from taking the whole event loop.

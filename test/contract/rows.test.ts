@@ -57,7 +57,7 @@ it('reads a packed body and an upload on disk that are past limits.body', async 
   expect((await api.post('/', NDJSON, packed.subarray(0, -4), gzip)).status).toBe(400);
   const body = z.object({ f: z.file() });
   const uploads = await route(async (ctx) => count(await ctx.decode(ctx.body.f, rows(Row))), { limits, body });
-  const form = multipart([file('f', 'a.ndjson', MEBIBYTE + MEBIBYTE)]);
+  const form = multipart(file('f', 'a.ndjson', MEBIBYTE + MEBIBYTE, NDJSON));
   expect((await uploads.post('/', MULTIPART, form)).json()).toEqual({ taken: 2048 });
 });
 

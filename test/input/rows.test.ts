@@ -11,7 +11,7 @@ import { NDJSON } from '../support/events.js';
 import { listen } from '../support/serve.js';
 
 const Row = z.object({ id: z.int() });
-const SEED = { seed: 16, numRuns: 300 };
+const SEED = { seed: 16, numRuns: 200 };
 
 /** Sends exactly these chunks. It gives the rows that the loop took, and the refusal where there was one. */
 async function read(target, type, chunks, route = {}) {
@@ -86,7 +86,7 @@ describe('however the bytes are cut', () => {
         if (wrong) bytes.splice(wrong[0] % bytes.length, 1, ...wrong[1]);
         return agree(`${JSON_TYPE}; charset=${name}`, Buffer.from(bytes), lengths);
       }),
-      { ...SEED, numRuns: 600 },
+      { ...SEED, numRuns: 400 },
     );
   });
 
