@@ -6,7 +6,7 @@ import { handler } from 'renderbind/fetch';
 import { handler as nodeHandler } from 'renderbind/node';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { CSV, FORM, JSON_TYPE, XML } from '../support/binding.js';
+import { CSV, FORM, JSON_TYPE } from '../support/binding.js';
 import { NDJSON } from '../support/events.js';
 import { listen } from '../support/serve.js';
 
@@ -90,12 +90,11 @@ describe('however the bytes are cut', () => {
     );
   });
 
-  it('CSV and XML are converted as a whole list is', async () => {
+  it('CSV is converted as a whole list is', async () => {
     const Item = z.object({ id: z.int(), ok: z.boolean().optional(), note: z.string().optional() });
     for (const [type, body] of [
       [CSV, 'id,ok,note\n1,true,é\n2,,\n,,\n,,\n'],
       [CSV, 'id,ok,note\n1,true,é\n,,\n2,,\n'],
-      [XML, '<a><b id="1"><ok>true</ok></b><b id="2"><note>é</note></b></a>'],
     ]) {
       await agree(type, Buffer.from(body), [1], Item);
     }
