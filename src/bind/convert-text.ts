@@ -106,7 +106,13 @@ export class TextConverter {
     }
     this.#issues.path.push(key);
     const converted = this.convert(value, shape, optional, pace);
-    if (pace) return Promise.resolve(converted).finally(() => this.#issues.path.pop());
+    if (pace) return this.#leaveAfter(converted);
+    this.#issues.path.pop();
+    return converted;
+  }
+
+  async #leaveAfter(converting: unknown): Promise<unknown> {
+    const converted = await converting;
     this.#issues.path.pop();
     return converted;
   }
@@ -173,8 +179,7 @@ export class TextConverter {
         if (!field && this.#dialect === 'xml' && isSchemaHint(key)) return;
       }
       const converted = this.#child(name, value, field?.shape ?? shape.member ?? ANY, field?.required === false, inner);
-      if (inner) return after(inner, converted, (settled) => keep(result, name, settled));
-      return keep(result, name, converted);
+      return inner ? keepLater(result, name, converted) : keep(result, name, converted);
     };
     if (pace) return pace.fields(input, visit).then(() => this.#withUnsent(result, shape));
     for (const key of Object.keys(input)) visit(input[key], key);
@@ -206,6 +211,10 @@ export class TextConverter {
 
 function keep(result: Fields, name: string, converted: unknown): undefined {
   if (converted !== undefined) result[safeKey(name)] = converted;
+}
+
+async function keepLater(result: Fields, name: string, converting: unknown): Promise<void> {
+  keep(result, name, await converting);
 }
 
 /** Fields without an index are a list's one member, unless they are rows under keys, as in `items[new][sku]`. */

@@ -1,10 +1,16 @@
-import { type Fields, isPlainObject } from '../contract/data.js';
+import { type Fields, isPlainObject, perObject } from '../contract/data.js';
 import type { Shape } from '../contract/shape.js';
+import { withoutBigInts } from '../decoders/json-slices.js';
 import { numberFor, readDate, Unreadable } from '../shape/scalars.js';
-import { memberAt, passesEmpty } from '../shape/shape.js';
+import { memberAt, partsOf, passesEmpty } from '../shape/shape.js';
 import { Issues } from './issues.js';
 import { after, type Pace } from './pace.js';
 import { choose } from './union.js';
+
+/** Whether the only thing that a shape would convert or refuse is a bigint in the place of a number. */
+const convertsOnlyBigInts = perObject((shape: Shape) =>
+  partsOf(shape).every((part) => part.kind !== 'date' && part.kind !== 'bigint' && !passesEmpty(part)),
+);
 
 /**
  * Converts the values of a format with types of its own, such as JSON, only to what it cannot spell: dates and
@@ -12,6 +18,7 @@ import { choose } from './union.js';
  * With a `pace`, the result may be a promise.
  */
 export function convertTyped(value: unknown, shape: Shape | undefined, issues: Issues, pace?: Pace): unknown {
+  if (pace && shape && withoutBigInts.has(value as object) && convertsOnlyBigInts(shape)) return value;
   switch (shape?.kind) {
     case 'union':
       return value === null

@@ -5,6 +5,9 @@ import type { Issues } from './issues.js';
 /** Data with fewer values than this is worked on in one go. */
 export const HEAVY = 2000;
 
+/** What a record of scalars is taken to weigh. */
+const FLAT = 10;
+
 /** Counts the values in some data, but not far past `most`. */
 function weigh(value: object, most: number): number {
   let weight = 1;
@@ -51,8 +54,9 @@ export class Pace {
     this.#end = performance.now() + SLICE_MS;
   }
 
-  members(list: readonly unknown[], visit: Visit<number>, isDone?: () => boolean): Promise<void> {
-    return this.#each(list, undefined, visit, isDone);
+  /** With `isFlat`, the work on a member does not go into its lists, so no member is weighed. */
+  members(list: readonly unknown[], visit: Visit<number>, isDone?: () => boolean, isFlat = false): Promise<void> {
+    return this.#each(list, undefined, visit, isDone, isFlat);
   }
 
   async fields(object: object, visit: Visit<string>, isDone?: () => boolean): Promise<void> {
@@ -61,12 +65,18 @@ export class Pace {
     return this.#each(object, Object.keys(object), visit, isDone);
   }
 
-  async #each<Key>(data: object, keys: Key[] | undefined, visit: Visit<Key>, isDone?: () => boolean): Promise<void> {
+  async #each<Key>(
+    data: object,
+    keys: Key[] | undefined,
+    visit: Visit<Key>,
+    isDone?: () => boolean,
+    isFlat = false,
+  ): Promise<void> {
     const { length } = keys ?? (data as unknown[]);
     for (let index = 0; index < length && !this.#issues?.full && !isDone?.(); index++) {
       const key = (keys ? keys[index] : index) as Key;
       const member = (data as Fields)[key as string];
-      const weight = isObject(member) ? weigh(member, HEAVY) : 1;
+      const weight = !isObject(member) ? 1 : isFlat ? FLAT : weigh(member, HEAVY);
       if (this.isDue(weight)) await this.rest();
       const pending = visit(member, key, weight < HEAVY ? undefined : this);
       if (pending) await pending;

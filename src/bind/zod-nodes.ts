@@ -63,3 +63,10 @@ function isPlain(schema: ZodSchema, seen: Set<ZodSchema>): boolean {
 export const givesPlainData: (schema: StandardSchemaV1) => boolean = perObject(
   (schema: StandardSchemaV1) => isZod(schema) && isPlain(schema, new Set()),
 );
+
+/** Whether a schema is an object that reads a fixed set of scalars, however much it is sent. */
+export const isFlat: (schema: ZodSchema) => boolean = perObject(({ _zod: { def } }: ZodSchema) => {
+  const isScalar = ({ _zod: { def: part } }: ZodSchema): boolean =>
+    part.innerType ? isScalar(part.innerType) : SCALARS.has(part.type);
+  return def.type === 'object' && !def.catchall && Object.values(def.shape ?? {}).every(isScalar);
+});

@@ -1,7 +1,7 @@
 import { type Fields, isPlainObject } from '../contract/data.js';
 import { MOST_ISSUES } from './issues.js';
 import { type Pace, paceFor } from './pace.js';
-import type { ZodDef, ZodIssue, ZodPayload, ZodSchema } from './zod-nodes.js';
+import { isFlat, type ZodDef, type ZodIssue, type ZodPayload, type ZodSchema } from './zod-nodes.js';
 
 /** These hand any list or object, as it is, to the schema inside them. */
 const WRAPPERS = new Set(['optional', 'nullable', 'nonoptional', 'default', 'prefault', 'readonly']);
@@ -85,18 +85,25 @@ export class ZodSlicer {
       (output as Fields)[key] = value;
       if (issues.length > 0) tally.add(issues, key);
     };
-    const run = (by: ZodSchema, member: unknown, key: string | number): Promise<unknown> | undefined => {
-      const result = this.#run(by, member);
-      if (!(result instanceof Promise)) return take(result, key);
+    // The rare ways have functions of their own, because a closure costs memory in every call of the function around it.
+    const takeLater = (result: Promise<ZodPayload>, key: string | number): Promise<unknown> | undefined => {
       const taken = result.then((settled) => take(settled, key));
       // It is awaited with the rest of its batch, which may be some turns from now.
       taken.catch(() => {});
       return waiting.push(taken) < MOST_AT_ONCE ? undefined : Promise.all(waiting.splice(0));
     };
+    const run = (by: ZodSchema, member: unknown, key: string | number): Promise<unknown> | undefined => {
+      const result = this.#run(by, member);
+      return result instanceof Promise ? takeLater(result, key) : take(result, key);
+    };
+    const runHeavy = async (member: unknown, key: string | number): Promise<unknown> =>
+      run(await this.prepare(schema, member), member, key);
     const visit = (member: unknown, key: string | number, heavy: Pace | undefined): Promise<unknown> | undefined =>
-      heavy ? this.prepare(schema, member).then((prepared) => run(prepared, member, key)) : run(schema, member, key);
+      heavy ? runHeavy(member, key) : run(schema, member, key);
     const isDone = (): boolean => tally.isEnough;
-    await (Array.isArray(data) ? this.#pace.members(data, visit, isDone) : this.#pace.fields(data, visit, isDone));
+    await (Array.isArray(data)
+      ? this.#pace.members(data, visit, isDone, isFlat(schema))
+      : this.#pace.fields(data, visit, isDone));
     await Promise.all(waiting);
     return { value: output, issues: tally.close() };
   }

@@ -1,4 +1,4 @@
-import { type Fields, isObject } from '../contract/data.js';
+import type { Fields } from '../contract/data.js';
 import type { Limits } from '../contract/options.js';
 import type { Steps } from '../contract/slices.js';
 import { ErrResponse } from '../errors/err-response.js';
@@ -6,8 +6,10 @@ import { pastLimit } from '../errors/refusals.js';
 import { endOfString, parseJson } from './json-text.js';
 
 /** About this many characters go to JSON.parse at a time. */
-export const PIECE = 32_768;
+export const PIECE = 16_384;
 
+/** Data that is deeper than this is left to the scan, which needs no stack. */
+const DEEPEST_WALK = 100;
 const BLANK = /^[ \t\n\r]*$/;
 const RECORD_START = /,\s{0,40}\{\s{0,40}"[^"]{0,40}"/y;
 
@@ -25,14 +27,23 @@ interface Open {
 }
 
 /** Whether parsed data is within `room` levels, and has no number that a double may have changed and no `__proto__`. */
-function isOrdinary(value: unknown, room: number): boolean {
-  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
-  if (!isObject(value)) return true;
+function isOrdinary(data: object, room: number): boolean {
   if (room < 1) return false;
-  if (Array.isArray(value)) return value.every((member) => isOrdinary(member, room - 1));
-  for (const key in value) if (key === '__proto__' || !isOrdinary((value as Fields)[key], room - 1)) return false;
+  if (Array.isArray(data)) {
+    for (let index = 0; index < data.length; index++) if (!isOrdinaryMember(data[index], room)) return false;
+  } else {
+    for (const key in data) if (key === '__proto__' || !isOrdinaryMember((data as Fields)[key], room)) return false;
+  }
   return true;
 }
+
+function isOrdinaryMember(value: unknown, room: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  return typeof value === 'object' ? value === null || isOrdinary(value, room - 1) : typeof value !== 'bigint';
+}
+
+/** The long bodies that are known to hold no bigint, so that binding need not look for one. */
+export const withoutBigInts: WeakSet<object> = new WeakSet();
 
 /** Gives what `parseJson` gives, but cuts long lists and objects at their commas and parses a piece at a time. */
 export class SlicedJson {
@@ -43,6 +54,7 @@ export class SlicedJson {
   /** The runs of members that were parsed, as start, end and whether they are a list's. */
   readonly #taken: [number, number, boolean][] = [];
   #guesses = 4;
+  #mayHoldBigInt = false;
 
   constructor(text: string, limits: Limits, piece = PIECE) {
     this.#text = text;
@@ -78,6 +90,7 @@ export class SlicedJson {
       this.#open.pop();
       const parent = this.#open.at(-1);
       if (!parent) {
+        if (!this.#mayHoldBigInt) withoutBigInts.add(top.value as object);
         if (BLANK.test(text.slice(0, top.start)) && BLANK.test(text.slice(at + 1))) return top.value;
         throw new SyntaxError('There is text around the value.');
       }
@@ -144,12 +157,15 @@ export class SlicedJson {
       run = run.slice(comma + 1);
     }
     if (!mayBeBlank && BLANK.test(run)) throw new SyntaxError('A member is missing.');
-    this.#add(open, this.#parseRun(open, run), end - run.length, end);
+    const members = this.#parseRun(open, run);
+    this.#mayHoldBigInt ||= !isOrdinary(members, DEEPEST_WALK);
+    this.#add(open, members, end - run.length, end);
   }
 
   #add(open: Open, members: object, start: number, end: number): void {
     const { value } = open;
-    if (Array.isArray(value)) for (const member of members as unknown[]) value.push(member);
+    if (Array.isArray(value))
+      for (let index = 0; index < (members as unknown[]).length; index++) value.push((members as unknown[])[index]);
     else Object.assign(value as Fields, members);
     this.#taken.push([start, end, open.isList]);
     open.from = end + 1;
@@ -175,7 +191,7 @@ export class SlicedJson {
     } catch {
       return false;
     }
-    if (!isOrdinary(members, Math.min(this.#limits.depth - this.#open.length + 1, 100))) return false;
+    if (!isOrdinary(members, Math.min(this.#limits.depth - this.#open.length + 1, DEEPEST_WALK))) return false;
     this.#guesses += 1.25;
     this.#add(open, members, open.from, open.from + length);
     return true;

@@ -7,7 +7,7 @@ import { parseJson } from './json-text.js';
 
 export const jsonDecoder: Decoder = (body, { options: { limits } }) =>
   body.withText((text) =>
-    text.length < 2 * PIECE ? parseJson(text, limits) : inSlices(new SlicedJson(text, limits).parse()),
+    text.length < 4 * PIECE ? parseJson(text, limits) : inSlices(new SlicedJson(text, limits).parse()),
   );
 jsonDecoder.checked = true;
 jsonDecoder.rows = (body, { options: { limits } }) => jsonRows(body, new JsonList(limits), parseJson, limits);

@@ -39,13 +39,18 @@ export function canBe(shape: Shape, kind: Shape['kind']): boolean {
   return shape.kind === 'union' ? alternatives(shape).some((each) => each.kind === kind) : shape.kind === kind;
 }
 
-export const declaresFile: (shape: Shape) => boolean = perObject((shape: Shape) =>
-  reachable(shape, ({ options = [], tuple = [], member, fields }) => [
+/** A shape and every shape inside it. */
+export function partsOf(shape: Shape): Shape[] {
+  return reachable(shape, ({ options = [], tuple = [], member, fields }) => [
     ...options,
     ...tuple,
     member,
     ...Array.from(fields?.values() ?? [], (field) => field.shape),
-  ]).some((each) => each.kind === 'file'),
+  ]);
+}
+
+export const declaresFile: (shape: Shape) => boolean = perObject((shape: Shape) =>
+  partsOf(shape).some((each) => each.kind === 'file'),
 );
 
 /** Whether an object keeps only its declared fields, so that what is sent under other names is lost. */

@@ -124,7 +124,7 @@ describe('a long form', () => {
   it('keeps every field, and the limit on their number', async () => {
     const api = await binding(z.object({ rows: z.array(z.object({ id: z.int() })) }));
     const form = (length) => times(length, (id) => `rows[${id}][id]=${id}`).join('&');
-    expect(await api.form(form(10_000))).toEqual({ rows: times(10_000, (id) => ({ id })) });
+    expect(isDeepStrictEqual(await api.form(form(10_000)), { rows: times(10_000, (id) => ({ id })) })).toBe(true);
     expect((await api.form(form(10_001))).refused).toBe(413);
   });
 });
@@ -234,6 +234,18 @@ describe('heavy data', () => {
     expect(calls).toEqual({ member: 30_000, list: 1, whole: 1 });
     expect((await api.json({ ids: times(30_000, () => -1) })).issues).toHaveLength(100);
     expect(calls).toEqual({ member: 30_100, list: 1, whole: 1 });
+  });
+
+  it('converts a large integer wherever it stands in a long body', async () => {
+    const api = await binding(z.array(z.object({ n: z.number() })));
+    await holds(8, fc.nat(19_999), async (at) => {
+      const send = (digits) =>
+        api.post('application/json', `[${times(20_000, (index) => `{"n":${index === at ? digits : 1}}`)}]`);
+      expect((await send('1152921504606846976'))[at]).toEqual({ n: 2 ** 60 });
+      expect((await send('9007199254740993')).issues).toEqual([
+        { path: `${at}.n`, message: expect.stringContaining('more digits') },
+      ]);
+    });
   });
 
   it('waits for async rules on its members', async () => {
