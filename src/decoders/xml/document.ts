@@ -1,21 +1,45 @@
+import { andThen, type MaybePromise } from '../../contract/maybe-promise.js';
+import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
+import { inSlices, type Steps } from '../../contract/slices.js';
 import { xmlLayout } from '../../shape/xml-layout.js';
+import { XmlElement } from './element.js';
+import { XmlParser } from './parser.js';
+import { plainValue } from './plain.js';
 import { shapedValue } from './shaped.js';
-import { rootElement } from './tree.js';
+import { readShort } from './short-document.js';
+import { XmlTree } from './tree.js';
+
+/** fast-xml-parser cannot pause, so it reads documents only up to this many characters. */
+const LONGEST_SHORT = 64 * 1024;
 
 /** A well-formed document, which each target reads by its own `xml` keywords. */
 export class XmlDocument {
-  readonly #text: string;
+  readonly #tree: XmlTree;
   #plain: unknown;
 
-  constructor(text: string) {
-    this.#text = text;
+  constructor(tree: XmlTree) {
+    this.#tree = tree;
   }
 
   arrange(shape: Shape | undefined): unknown {
     const layout = shape && xmlLayout(shape);
-    if (layout) return shapedValue(rootElement(this.#text), layout);
-    this.#plain ??= rootElement(this.#text).value();
+    if (layout) return inSlices(shapedValue(new XmlElement(this.#tree, 0), layout));
+    this.#plain ??= inSlices(plainValue(this.#tree, 0));
     return this.#plain;
   }
+}
+
+/** Builds the tree that `readShort` would, from saxes' events alone. A property test holds the two to each other. */
+export function* readLong(text: string, limits: Limits): Steps<XmlTree> {
+  const tree = new XmlTree(limits);
+  const parser = new XmlParser(limits, tree);
+  yield* parser.writeInSteps(text);
+  parser.close();
+  return tree;
+}
+
+export function readDocument(text: string, limits: Limits): MaybePromise<XmlDocument> {
+  const reading = text.length > LONGEST_SHORT ? inSlices(readLong(text, limits)) : readShort(text, limits);
+  return andThen(reading, (tree) => new XmlDocument(tree));
 }

@@ -1,98 +1,115 @@
-import { XML_NAMESPACE } from '../../content-type/xml-names.js';
 import { type Fields, isPlainObject } from '../../contract/data.js';
 import type { Scalar } from '../../contract/shape.js';
+import type { Steps } from '../../contract/slices.js';
 import { quote } from '../../errors/err-response.js';
 import { safeKey } from '../../errors/refusals.js';
 import { fieldName } from '../../shape/field-names.js';
 import { readScalar, Unreadable } from '../../shape/scalars.js';
 import { hasKeyAttribute, hasOwnText, membersAt, type Place, type Tag } from '../../shape/xml-layout.js';
+import type { XmlElement } from './element.js';
+import { add } from './plain.js';
 import { withSplitText } from './split-text.js';
-import { add, hasWords, type XmlElement } from './tree.js';
+import { hasWords } from './tree.js';
 
-/** The namespaces in force, by prefix. Each element links to its parent's, so that none is ever copied. */
-interface Scope {
-  readonly own: ReadonlyMap<string, string>;
-  readonly outer?: Scope;
-}
-
-const OUTERMOST: Scope = { own: new Map([['xml', XML_NAMESPACE]]) };
-
-const within = ({ namespaces }: XmlElement, outer: Scope): Scope => (namespaces ? { own: namespaces, outer } : outer);
-
-const lookUp = (prefix: string, scope: Scope | undefined): string | undefined =>
-  scope && (scope.own.get(prefix) ?? lookUp(prefix, scope.outer));
-
-/** The tag that a name stands for, whichever prefix the client chose. An attribute has no default namespace. */
-function match(tags: readonly Tag[], sent: string, scope: Scope, isAttribute = false): Tag | undefined {
-  const colon = sent.indexOf(':');
-  const name = sent.slice(colon + 1);
-  const namespace = colon >= 0 ? lookUp(sent.slice(0, colon), scope) : isAttribute ? '' : (lookUp('', scope) ?? '');
-  return (
-    tags.find((tag) => tag.name === name && tag.namespace === namespace) ??
-    tags.find((tag) => tag.name === sent && !tag.declaresNamespace)
-  );
-}
-
-function expected(tags: readonly Tag[], sent: string): Unreadable {
+function expected(tags: readonly Tag[], sent?: string): Unreadable {
   const names = tags.map(
     (tag) => quote(tag.name) + (tag.declaresNamespace ? ` in the namespace ${tag.namespace}` : ''),
   );
-  return new Unreadable(`Expected ${names.join(' or ')}, received ${quote(sent)}`);
+  return new Unreadable(
+    `Expected ${names.join(' or ')}, received ${sent === undefined ? 'another element' : quote(sent)}`,
+  );
 }
+
+/** A list's wrong members past this many share one refusal, since a million messages would outweigh the body. */
+const MOST_NAMED = 1000;
 
 const holds = (tag: Tag, kind: string): boolean => tag.shapes.some((shape) => shape.kind === kind);
 
 /** `rivals` are the tags that could have stood here. Among several, the name says which type the text has. */
-function read(element: XmlElement, tag: Tag, scope: Scope, rivals: readonly Tag[] = []): unknown {
+function* read(element: XmlElement, tag: Tag, rivals: readonly Tag[] = []): Steps<unknown> {
   if (tag.isPlain || element.isNil) {
-    const value = element.value();
+    const value = yield* element.value();
     const [only, other] = tag.shapes;
     const isTyped = rivals.length > 1 && !other && /number|bigint|boolean|date/.test(only?.kind ?? '');
     return isTyped && typeof value === 'string' ? readScalar(value, only?.kind as Scalar, only?.integer) : value;
   }
-  const { children, attributes, text } = element;
+  const { text } = element;
+  const hasChildren = element.firstChild() !== undefined;
+  const hasAttributes = element.attributes.length > 0;
   const isObject = holds(tag, 'object');
   const mayBeText = tag.shapes.some(({ kind }) => kind !== 'object' && kind !== 'list');
-  if (children.length === 0 && !(isObject && attributes.size > 0)) {
-    if (mayBeText || (hasWords(text) && !holds(tag, 'list') && !tag.fields.has('#text'))) return element.value();
+  if (!hasChildren && !(isObject && hasAttributes)) {
+    if (mayBeText || (hasWords(text) && !holds(tag, 'list') && !tag.fields.has('#text'))) return yield* element.value();
   }
-  const isMember = (child: XmlElement, index: number): boolean =>
-    match(membersAt(tag, index), child.name, within(child, scope)) !== undefined;
-  const isList = holds(tag, 'list') && (!isObject || (attributes.size === 0 && children.every(isMember)));
-  if (!isList) return isObject ? readObject(element, tag, scope) : element.value();
-  const isField = (child: XmlElement): boolean => placeOf(tag, child.name, within(child, scope), false) !== undefined;
-  if (children.length > 0 && children.every(isField))
+  const isMember = (child: XmlElement, index: number): boolean => child.match(membersAt(tag, index)) !== undefined;
+  const isList = holds(tag, 'list') && (!isObject || (!hasAttributes && (yield* element.everyChild(isMember))));
+  if (!isList) return yield* isObject ? readObject(element, tag, text) : element.value();
+  if (hasChildren && (yield* element.everyChild((child) => placeOf(tag, child) !== undefined)))
     return new Unreadable('This reads two ways: as a list, or as fields');
-  return hasWords(text)
-    ? new Unreadable('Expected the members of a list, received text')
-    : readList(element, tag, scope);
+  return hasWords(text) ? new Unreadable(TEXT_IN_LIST) : yield* readList(element, tag);
 }
 
-function readList({ children }: XmlElement, list: Tag, outer: Scope): unknown[] {
-  const isOneKind = children.every(({ name }) => name === children[0]?.name);
-  return children.map((child, index) => {
-    const scope = within(child, outer);
-    const tags = membersAt(list, index);
-    const tag = match(tags, child.name, scope);
-    if (tag) return read(child, tag, scope, tags);
-    // Members that the keywords do not name may have any one name. A single one with unknown parts may be a wrapper.
-    const [only] = tags as [Tag];
-    if (!isOneKind || tags.length > 1 || only.isNamed || only.declaresNamespace) return expected(tags, child.name);
-    const value = read(child, only, scope);
-    const isStranger = (key: string): boolean => !key.startsWith('@') && !only.fields.has(key) && !only.others;
-    const mayWrap = children.length === 1 && isPlainObject(value) && Object.keys(value).some(isStranger);
-    return mayWrap ? expected(tags, child.name) : value;
-  });
+export const TEXT_IN_LIST = 'Expected the members of a list, received text';
+
+/** Members that the keywords do not name may have any one name. */
+export function takesAnyName(tags: readonly Tag[]): boolean {
+  return tags.length === 1 && tags.every((only) => !only.isNamed && !only.declaresNamespace);
 }
 
-function placeOf(object: Tag, sent: string, scope: Scope, isAttribute: boolean): [string, Place, Tag] | undefined {
-  let found: [string, Place, Tag] | undefined;
+/** What else a list holds beside a member: nothing, only elements of its name, or others too. */
+type Company = 'alone' | 'alike' | 'mixed';
+
+export function* readMember(child: XmlElement, tags: readonly Tag[], company: Company): Steps<unknown> {
+  const tag = child.match(tags);
+  if (tag) return yield* read(child, tag, tags);
+  if (company === 'mixed' || !takesAnyName(tags)) return expected(tags, child.name);
+  const [only] = tags as [Tag];
+  const value = yield* read(child, only);
+  // A single one with unknown parts may be a wrapper.
+  const isStranger = (key: string): boolean => !key.startsWith('@') && !only.fields.has(key) && !only.others;
+  const mayWrap = company === 'alone' && isPlainObject(value) && Object.keys(value).some(isStranger);
+  return mayWrap ? expected(tags, child.name) : value;
+}
+
+function* readList(element: XmlElement, list: Tag): Steps<unknown[]> {
+  const first = element.firstChild();
+  const isOneKind = yield* element.everyChild(({ name }) => name === first?.name);
+  const company = !isOneKind ? 'mixed' : first && element.childAfter(first) ? 'alike' : 'alone';
+  const members: unknown[] = [];
+  let wrong = 0;
+  let shared: Unreadable | undefined;
+  for (let child = first; child; child = element.childAfter(child)) {
+    const tags = membersAt(list, members.length);
+    const isWrong = (!isOneKind || !takesAnyName(tags)) && !child.match(tags);
+    if (isWrong && ++wrong > MOST_NAMED) shared ??= expected(tags);
+    members.push(isWrong && shared ? shared : yield* readMember(child, tags, company));
+    if (child.pauses) yield;
+  }
+  return members;
+}
+
+type Placed = [key: string, place: Place, tag: Tag];
+
+/** The field that an element, or the named one of its attributes, stands for. */
+function placeOf(object: Tag, element: XmlElement, attribute?: string): Placed | undefined {
+  let found: Placed | undefined;
   for (const [key, place] of object.fields) {
-    const tag = (place.form === 'attribute') === isAttribute ? match(place.tags, sent, scope, isAttribute) : undefined;
+    const isRightForm = (place.form === 'attribute') === (attribute !== undefined);
+    const tag = isRightForm ? element.match(place.tags, attribute) : undefined;
     if (tag?.declaresNamespace) return [key, place, tag];
     if (tag) found ??= [key, place, tag];
   }
   return found;
+}
+
+/** As `placeOf`, but an `<entry key="…">` takes its key. */
+function placeChild(object: Tag, child: XmlElement): Placed | undefined {
+  const found = placeOf(object, child);
+  if (child.name === 'entry' && !hasKeyAttribute(found?.[2] ?? object.others)) child.takeKey();
+  if (child.key === child.name) return found;
+  const place = object.fields.get(child.key);
+  const tag = place?.form === 'attribute' ? undefined : place?.tags.find((each) => each.name === child.key);
+  return place && tag && [child.key, place, tag];
 }
 
 function placeValue({ form, nullable }: Place, values: unknown[]): unknown {
@@ -104,26 +121,22 @@ function placeValue({ form, nullable }: Place, values: unknown[]): unknown {
 const isUsual = (key: string, { form, tags }: Place): boolean =>
   form === 'element' && tags.every((tag) => tag.isPlain && tag.name === key && !tag.declaresNamespace);
 
-function readObject(element: XmlElement, object: Tag, outer: Scope): Fields {
+function* readObject(element: XmlElement, object: Tag, text: string): Steps<Fields> {
   const placed = new Map<string, unknown[]>();
-  const strangers: [string, string | XmlElement][] = [];
   const put = (key: string, value: unknown): unknown => placed.get(key)?.push(value) ?? placed.set(key, [value]);
+  const strangeAttributes: [string, string][] = [];
   for (const [name, value] of element.attributes) {
-    const [key] = placeOf(object, name, outer, true) ?? [];
-    if (key === undefined) strangers.push([`@${name}`, value]);
+    const [key] = placeOf(object, element, name) ?? [];
+    if (key === undefined) strangeAttributes.push([`@${name}`, value]);
     else put(key, value);
   }
-  for (const child of element.children) {
-    const scope = within(child, outer);
-    let found = placeOf(object, child.name, scope, false);
-    const name = child.name === 'entry' && !hasKeyAttribute(found?.[2] ?? object.others) ? child.takeKey() : child.name;
-    if (name !== child.name) {
-      const place = object.fields.get(name);
-      const tag = place?.form === 'attribute' ? undefined : place?.tags.find((each) => each.name === name);
-      found = place && tag && [name, place, tag];
-    }
-    if (found) put(found[0], read(child, found[2], scope, found[1].tags));
-    else strangers.push([name, child]);
+  const first = element.firstChild();
+  let firstStranger: XmlElement | undefined;
+  for (let child = first; child; child = element.childAfter(child)) {
+    const found = placeChild(object, child);
+    if (found) put(found[0], yield* read(child, found[2], found[1].tags));
+    else firstStranger ??= child;
+    if (child.pauses) yield;
   }
 
   const fields: Fields = {};
@@ -133,7 +146,7 @@ function readObject(element: XmlElement, object: Tag, outer: Scope): Fields {
   }
   // What stands under no XML name is left to the usual matching of names, where that cannot misread it.
   const refused = new Map<string, Unreadable>();
-  for (const [name, sent] of strangers) {
+  function* addStranger(name: string, sent: string | XmlElement): Steps<void> {
     const key = object.shapes.map((shape) => fieldName(shape, name, true)).find((each) => each !== undefined);
     const place = key === undefined || placed.has(key) ? undefined : object.fields.get(key);
     const [tag = object.others, rival] = place?.tags ?? [];
@@ -146,13 +159,16 @@ function readObject(element: XmlElement, object: Tag, outer: Scope): Fields {
     ) {
       refused.set(key, expected(place.tags, name));
     } else if (typeof sent === 'string') add(fields, name, sent);
-    else if (!tag || tag.isPlain) add(fields, name, sent.value());
+    else if (!tag || tag.isPlain) add(fields, name, yield* sent.value());
     else if (Object.hasOwn(fields, name)) refused.set(name, new Unreadable('Expected one value, received several'));
-    else fields[safeKey(name)] = read(sent, tag, within(sent, outer));
+    else fields[safeKey(name)] = yield* read(sent, tag);
   }
-  const { text, children } = element;
-  const isOwnText =
-    children.length === 0 && hasOwnText(object) && (text !== '' || object.fields.get('#text')?.required);
+  for (const [name, value] of strangeAttributes) yield* addStranger(name, value);
+  for (let child = firstStranger; child; child = element.childAfter(child)) {
+    if (!placeChild(object, child)) yield* addStranger(child.key, child);
+    if (child.pauses) yield;
+  }
+  const isOwnText = !first && hasOwnText(object) && (text !== '' || object.fields.get('#text')?.required);
   if (isOwnText || hasWords(text)) add(fields, '#text', text);
   if (element.hasSplitText()) withSplitText.add(fields);
   for (const [key, refusal] of refused) fields[safeKey(key)] = refusal;
@@ -160,8 +176,7 @@ function readObject(element: XmlElement, object: Tag, outer: Scope): Fields {
 }
 
 /** A document's value under the names of the target's fields. The root's name matters only to tell alternatives apart. */
-export function shapedValue(root: XmlElement, tags: readonly Tag[]): unknown {
-  const scope = within(root, OUTERMOST);
-  const tag = tags.length === 1 ? tags[0] : match(tags, root.name, scope);
-  return tag ? read(root, tag, scope, tags) : expected(tags, root.name);
+export function* shapedValue(root: XmlElement, tags: readonly Tag[]): Steps<unknown> {
+  const tag = tags.length === 1 ? tags[0] : root.match(tags);
+  return tag ? yield* read(root, tag, tags) : expected(tags, root.name);
 }

@@ -1,195 +1,162 @@
-import { XMLParser } from 'fast-xml-parser';
 import { isXmlName, XSI } from '../../content-type/xml-names.js';
-import type { Fields } from '../../contract/data.js';
-import { ErrResponse, quote } from '../../errors/err-response.js';
-import { safeKey } from '../../errors/refusals.js';
-import { withSplitText } from './split-text.js';
+import type { Limits } from '../../contract/options.js';
+import { pastLimit } from '../../errors/refusals.js';
 
-/** One node of fast-xml-parser's ordered tree: its name holds its children, or `#text` its text. */
-type XmlNode = { ':@'?: Record<string, string>; '#text'?: string } & Record<string, unknown>;
-
-/** No XML name starts with this. It keeps fast-xml-parser from refusing or renaming `constructor` and its like. */
-const PREFIX = '$';
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-const parser = new XMLParser({
-  preserveOrder: true,
-  ignoreAttributes: false,
-  attributeNamePrefix: '@',
-  parseTagValue: false,
-  trimValues: false,
-  processEntities: false,
-  jPath: false,
-  // The check before this has bounded the depth.
-  maxNestedTags: Number.POSITIVE_INFINITY,
-  transformTagName: (name) => (name.startsWith(PREFIX) ? name : PREFIX + name),
-});
-
-/** Rewrites a well-formed document to mean the same, without the things that fast-xml-parser misreads. */
-function simplify(text: string): string {
-  return (
-    text
-      .replace(/\r\n?/g, '\n')
-      .replace(/<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(.*?)\]\]>/gs, (_, data = '') =>
-        data.replaceAll('&', '&amp;').replaceAll('<', '&lt;'),
-      )
-      // These two are letters in an XML name, and spaces to JavaScript.
-      .replace(/[\u1680\ufeff]/g, (character) => `&#${character.charCodeAt(0)};`)
-      // It gathers text a character at a time, at some 30 bytes each, but takes a CDATA section whole.
-      .replace(/<[^<]{2048,}/g, (tagAndText) => {
-        const [tag = ''] = /^(?:[^>"']+|"[^"]*"|'[^']*')*>/.exec(tagAndText) ?? [];
-        return `${tag}<![CDATA[${tagAndText.slice(tag.length).replaceAll(']]>', ']]&gt;')}]]>`;
-      })
-  );
-}
-
-function resolve(text: string): string {
-  if (!text.includes('&')) return text;
-  return text.replace(/&(#x?)?(\w+);/g, (_, numeric, name) =>
-    numeric ? String.fromCodePoint(Number.parseInt(name, numeric === '#' ? 10 : 16)) : (ENTITIES[name] ?? ''),
-  );
-}
-
-const attributeValue = (raw: string): string => resolve(raw.replace(/[\t\n]/g, ' '));
-
-function nameOf(node: XmlNode): string | undefined {
-  for (const key in node) if (key.startsWith(PREFIX)) return key;
-  return undefined;
-}
-
-export function add(fields: Fields, key: string, value: unknown): void {
-  const earlier = Object.hasOwn(fields, safeKey(key)) ? fields[key] : undefined;
-  // An element's own value is never a list, so a list here is one of repeats.
-  if (Array.isArray(earlier)) earlier.push(value);
-  else fields[key] = earlier === undefined ? value : [earlier, value];
-}
-
-/** The key that an element stands under. `<entry key="…">` is how a key that is no XML name is written. */
-function takeKey(node: XmlNode, name: string): string {
-  const attributes = node[':@'];
-  const key =
-    name === `${PREFIX}entry` && attributes?.['@key'] !== undefined ? attributeValue(attributes['@key']) : undefined;
-  if (key === undefined || isXmlName(key)) return resolve(name.slice(PREFIX.length));
-  delete attributes?.['@key'];
-  return key;
-}
+/** The kinds of entry. That of a closed element is the number of entries that it covers. */
+const OPEN = 0;
+export const TEXT = -1;
+/** This and the kinds below it take two entries, a name and a value. */
+export const ATTRIBUTE = -2;
+export const NAMESPACE = -3;
+const NIL = -4;
+const NOT_NIL = -5;
 
 export const hasWords = (text: string): boolean => /[^ \t\n]/.test(text);
 
-/** A nil element has to be empty. With content it would read two ways. */
-function nil(node: XmlNode, name: string): null {
-  const content = node[name] as XmlNode[];
-  if (!content.some((child) => nameOf(child) !== undefined || hasWords(child['#text'] ?? ''))) return null;
-  const element = quote(resolve(name.slice(PREFIX.length)));
-  throw new ErrResponse(400, `The element ${element} is marked as nil, but has content. Leave out one or the other.`);
-}
+/** Whether work on these entries should pause, which it does once in every 2,048. */
+export const spansPause = (from: number, to: number): boolean => from >>> 11 !== to >>> 11;
 
-/** Whether an element stands between two pieces of text. */
-function isSplit(children: XmlNode[]): boolean {
-  const isText = children.map((child) => nameOf(child) === undefined && hasWords(child['#text'] ?? ''));
-  return children.slice(isText.indexOf(true), isText.lastIndexOf(true)).some((child) => nameOf(child) !== undefined);
-}
+/**
+ * A document's elements, attributes and texts as one list in document order, with the root at 0. A body can hold a
+ * million elements, and an object for each would take several times the memory.
+ */
+export class XmlTree {
+  readonly #strings: string[] = [];
+  #kinds: Int32Array = new Int32Array(16);
+  readonly #open: number[] = [];
+  #lastClosed = 0;
+  readonly #nilNames = new Set(['xsi:nil']);
+  readonly #limits: Limits;
 
-const isTrue = (raw: string): boolean => /^\s*(?:true|1)\s*$/.test(raw);
-const isDeclaration = (key: string): boolean => key === '@xmlns' || key.startsWith('@xmlns:');
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
 
-function noteNilNames(attributes: [string, string][], nilNames: Set<string>): void {
-  for (const [key, raw] of attributes)
-    if (raw === XSI && key.startsWith('@xmlns:')) nilNames.add(`@${key.slice(7)}:nil`);
-}
+  get length(): number {
+    return this.#strings.length;
+  }
 
-function elementValue(node: XmlNode, name: string, nilNames: Set<string>): unknown {
-  let fields: Fields | undefined;
-  const attributes = node[':@'];
-  if (attributes) {
-    const entries = Object.entries(attributes);
-    noteNilNames(entries, nilNames);
-    for (const [key, raw] of entries) {
-      if (nilNames.has(key)) {
-        if (isTrue(raw)) return nil(node, name);
-      } else if (!isDeclaration(key)) {
-        fields ??= {};
-        fields[resolve(key)] = attributeValue(raw);
+  #add(kind: number, string: string): void {
+    const at = this.#strings.push(string) - 1;
+    if (at === this.#kinds.length) {
+      const kinds = new Int32Array(at * 4);
+      kinds.set(this.#kinds);
+      this.#kinds = kinds;
+    }
+    this.#kinds[at] = kind;
+  }
+
+  open(name: string): void {
+    this.#open.push(this.length);
+    this.#add(OPEN, name);
+  }
+
+  addAttribute(name: string, value: string): void {
+    const isPrefix = name.startsWith('xmlns:');
+    if (isPrefix && value === XSI && this.#nilNames.add(`${name.slice(6)}:nil`).size > this.#limits.fields + 1) {
+      throw pastLimit(this.#limits, 'fields', 'The document, in its prefixes for xsi,');
+    }
+    this.#add(isPrefix || name === 'xmlns' ? NAMESPACE : ATTRIBUTE, name);
+    this.#add(ATTRIBUTE, value);
+  }
+
+  /** Only now is it known which attribute means nil, since a prefix may be declared after its use. */
+  endAttributes(): void {
+    for (let at = (this.#open[this.#open.length - 1] as number) + 1; at < this.length; at += 2) {
+      const name = this.string(at);
+      if (!name.endsWith(':nil') || !this.#nilNames.has(name)) continue;
+      this.#kinds[at] = /^\s*(?:true|1)\s*$/.test(this.string(at + 1)) ? NIL : NOT_NIL;
+    }
+  }
+
+  addText(text: string): void {
+    this.#add(TEXT, text);
+  }
+
+  close(): number {
+    this.#lastClosed = this.#open.pop() as number;
+    this.#kinds[this.#lastClosed] = this.length - this.#lastClosed;
+    return this.#lastClosed;
+  }
+
+  undoClose(): void {
+    this.#kinds[this.#lastClosed] = OPEN;
+  }
+
+  /** Forgets some of the content of an element that is still open. Later entries move down. */
+  drop(from: number, to: number): void {
+    this.#kinds.copyWithin(from, to, this.length);
+    this.#strings.splice(from, to - from);
+    for (const [depth, at] of this.#open.entries()) if (at >= to) this.#open[depth] = at - (to - from);
+  }
+
+  kind(at: number): number {
+    return this.#kinds[at] as number;
+  }
+
+  /** An element's or attribute's name, or a text. An attribute's value is the entry after its name. */
+  string(at: number): string {
+    return this.#strings[at] as string;
+  }
+
+  isClosed(element: number): boolean {
+    return element < this.length && this.kind(element) !== OPEN;
+  }
+
+  /** The entry after a text, or after a closed element and all that it holds. */
+  after(at: number): number {
+    const kind = this.kind(at);
+    return at + (kind > 0 ? kind : 1);
+  }
+
+  /** The entry after an element's attributes. */
+  content(element: number): number {
+    let at = element + 1;
+    while (at < this.length && this.kind(at) <= ATTRIBUTE) at += 2;
+    return at;
+  }
+
+  isNil(element: number): boolean {
+    for (let at = element + 1; at < this.length && this.kind(at) <= ATTRIBUTE; at += 2) {
+      if (this.kind(at) === NIL) return true;
+    }
+    return false;
+  }
+
+  /** The key that an element stands under. `<entry key="…">` is how a key that is no XML name is written. */
+  key(element: number): string {
+    const name = this.string(element);
+    if (name !== 'entry') return name;
+    for (let at = element + 1, end = this.content(element); at < end; at += 2) {
+      if (this.string(at) === 'key' && !isXmlName(this.string(at + 1))) return this.string(at + 1);
+    }
+    return name;
+  }
+
+  /** The text that stands directly in a closed element. */
+  text(element: number): string {
+    let text = '';
+    let pieces: string[] | undefined;
+    for (let at = this.content(element), end = this.after(element); at < end; at = this.after(at)) {
+      if (this.kind(at) !== TEXT) continue;
+      if (text === '') text = this.string(at);
+      else if (!pieces) pieces = [this.string(at)];
+      else if (pieces.push(this.string(at)) === 4096) text += pieces.splice(0).join('');
+    }
+    return pieces ? text + pieces.join('') : text;
+  }
+
+  /** Whether an element stands between two pieces of this one's text. */
+  hasSplitText(element: number): boolean {
+    let hasBegun = false;
+    let isBroken = false;
+    for (let at = this.content(element), end = this.after(element); at < end; at = this.after(at)) {
+      if (this.kind(at) !== TEXT) isBroken = hasBegun;
+      else if (hasWords(this.string(at))) {
+        if (isBroken) return true;
+        hasBegun = true;
       }
     }
+    return false;
   }
-  let text = '';
-  let hasElements = false;
-  for (const child of node[name] as XmlNode[]) {
-    const childName = nameOf(child);
-    if (childName === undefined) text += child['#text'] ?? '';
-    else {
-      hasElements = true;
-      fields ??= {};
-      add(fields, takeKey(child, childName), elementValue(child, childName, nilNames));
-    }
-  }
-  if (!fields) return resolve(text);
-  if (hasElements ? !hasWords(text) : text === '') return fields;
-  add(fields, '#text', resolve(text));
-  if (hasElements && isSplit(node[name] as XmlNode[])) withSplitText.add(fields);
-  return fields;
-}
-
-/** An element with its children in order and its namespaces, which a target's `xml` keywords need. */
-export class XmlElement {
-  readonly name: string;
-  readonly attributes: Map<string, string> = new Map();
-  /** The namespaces that it declares, by prefix. */
-  readonly namespaces: Map<string, string> | undefined;
-  readonly isNil: boolean = false;
-  readonly #node: XmlNode;
-  readonly #key: string;
-  readonly #nilNames: Set<string>;
-  #children: XmlElement[] | undefined;
-
-  constructor(node: XmlNode, nilNames: Set<string>) {
-    this.#node = node;
-    this.#key = nameOf(node) as string;
-    this.#nilNames = nilNames;
-    this.name = resolve(this.#key.slice(PREFIX.length));
-    const entries = Object.entries(node[':@'] ?? {});
-    noteNilNames(entries, nilNames);
-    for (const [key, raw] of entries) {
-      if (nilNames.has(key)) this.isNil ||= isTrue(raw);
-      else if (isDeclaration(key)) {
-        this.namespaces ??= new Map();
-        this.namespaces.set(resolve(key.slice('@xmlns:'.length)), attributeValue(raw));
-      } else this.attributes.set(resolve(key.slice(1)), attributeValue(raw));
-    }
-  }
-
-  get #content(): XmlNode[] {
-    return this.#node[this.#key] as XmlNode[];
-  }
-
-  get children(): XmlElement[] {
-    this.#children ??= this.#content.filter(nameOf).map((child) => new XmlElement(child, this.#nilNames));
-    return this.#children;
-  }
-
-  get text(): string {
-    return resolve(this.#content.map((child) => child['#text'] ?? '').join(''));
-  }
-
-  hasSplitText(): boolean {
-    return isSplit(this.#content);
-  }
-
-  takeKey(): string {
-    const key = takeKey(this.#node, this.#key);
-    if (key !== this.name) this.attributes.delete('key');
-    return key;
-  }
-
-  /** Its value where no keyword applies. */
-  value(): unknown {
-    return elementValue(this.#node, this.#key, this.#nilNames);
-  }
-}
-
-/** The root element of a well-formed document. */
-export function rootElement(text: string): XmlElement {
-  const nodes = parser.parse(simplify(text)) as XmlNode[];
-  return new XmlElement(nodes.find(nameOf) as XmlNode, new Set(['@xsi:nil']));
 }
