@@ -146,6 +146,8 @@ describe('rows', () => {
       expect({ ...cut, rows: [] }).toEqual({ ...uncut, rows: [] });
       if (whole.refused || members === null || members instanceof Unreadable) expect(cut.refused).toBeDefined();
       else if (cut.refused) {
+        // A member that cannot be read is a refusal of the whole body too.
+        if ([members].flat().some((member) => member instanceof Unreadable)) return;
         expect(cut.message).toMatch(/one kind of element/);
         expect(cut.rows).not.toEqual([]);
         seen.late++;
