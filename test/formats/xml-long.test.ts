@@ -20,7 +20,11 @@ const object = (fields, xml?) => ({
 });
 const list = (member, xml?) => ({ kind: 'list', member, xml }) as never;
 const Item = object({ id: text(), a: text() });
-const Keyed = { id: text({ attribute: true }), a: text({ namespace: 'urn:p', prefix: 'q' }), b: list(text({ name: 'row' })) };
+const Keyed = {
+  id: text({ attribute: true }),
+  a: text({ namespace: 'urn:p', prefix: 'q' }),
+  b: list(text({ name: 'row' })),
+};
 const LISTS = [
   list(Item),
   list(text()),
@@ -33,11 +37,34 @@ const LISTS = [
 ];
 
 const words = fc.constantFrom(
-  ...['x', ' ', '\n', '\r\n', '\r', '\t', 'é😀', '&amp;', '&lt;', '&#32;', '&#13;', '&#x1F600;', '&amp;lt;', '\ufeff', '>'],
+  ...[
+    'x',
+    ' ',
+    '\n',
+    '\r\n',
+    '\r',
+    '\t',
+    'é😀',
+    '&amp;',
+    '&lt;',
+    '&#32;',
+    '&#13;',
+    '&#x1F600;',
+    '&amp;lt;',
+    '\ufeff',
+    '>',
+  ],
 );
 const piece = fc.oneof(
   words,
-  fc.constantFrom('<![CDATA[<a>&amp;]]]>', '<![CDATA[ ]]>', '<![CDATA[]]>', '<!-- <a> -->', '<?pi <a>?>', 'y'.repeat(3000)),
+  fc.constantFrom(
+    '<![CDATA[<a>&amp;]]]>',
+    '<![CDATA[ ]]>',
+    '<![CDATA[]]>',
+    '<!-- <a> -->',
+    '<?pi <a>?>',
+    'y'.repeat(3000),
+  ),
 );
 const attributes = fc
   .uniqueArray(
@@ -134,9 +161,16 @@ async function rowsOf(xml, shape = LISTS[0], size = 7, own = {}) {
 describe('rows', () => {
   it('are the list of the whole body however it is cut, unless a late element changes that', async () => {
     const record = (name) => tag(fc.constant(name), fc.array(element(0), { maxLength: 2 }));
-    const run = names.chain((name) => fc.array(rarely(fc.oneof(piece, element(1)), record(name), 12), { maxLength: 6 }));
+    const run = names.chain((name) =>
+      fc.array(rarely(fc.oneof(piece, element(1)), record(name), 12), { maxLength: 6 }),
+    );
     const wrapped = (inner) => tag(names, fc.tuple(inner, rarely(element(0), fc.constant('\n'))));
-    const documents = fc.oneof(element(3), tag(names, run), wrapped(tag(names, run)), wrapped(wrapped(tag(names, run))));
+    const documents = fc.oneof(
+      element(3),
+      tag(names, run),
+      wrapped(tag(names, run)),
+      wrapped(wrapped(tag(names, run))),
+    );
     const seen = { equal: 0, late: 0 };
     const agree = fc.asyncProperty(documents, fc.constantFrom(...LISTS), fc.nat(40), async (xml, shape, size) => {
       const whole = await outcome(async () => (await readDocument(xml, limits)).arrange(shape));
