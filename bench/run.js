@@ -6,6 +6,7 @@ const BENCHMARKS = [
   'large',
   'holds',
   'rows',
+  'xlsx',
   'events',
   'upload',
   'files',

@@ -17,7 +17,7 @@ const entries = outputs.map((path) => resolve(path.replace(/dist(.*)\.js$/, 'src
 const reachesCore = (path) =>
   path !== core &&
   !path.endsWith('embedded.ts') &&
-  (entries.includes(path) || /(?:csv.table|xml.tree)\.ts$/.test(path));
+  (entries.includes(path) || /(?:csv.table|table.records|xml.tree)\.ts$/.test(path));
 const oneCore = {
   name: 'one-core',
   setup({ onLoad }) {

@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 
 /** From the top down. A folder may import only those below it. */
 const LAYERS =
-  `frameworks cli openapi views files route setup patch rows bind streams render responders payload decoders shape transport
+  `frameworks cli xlsx openapi views files route setup patch rows bind streams render responders payload decoders shape transport
   content-type errors mistakes contract`.split(/\s+/);
 /** The one circle that Biome is told to allow may hold no file but these. */
 const CIRCLE = ['context', 'decoder', 'options', 'responder'].map((name) => `contract/${name}.ts`);
@@ -26,6 +26,9 @@ for (const file of files) {
   for (const [, path] of text.matchAll(/(?:from |import |import\()'(\.[^']+)'/g)) {
     const imported = posix.join(posix.dirname(file), path);
     if (imported !== 'index.js' && layerOf(imported) < layerOf(file)) faults.push(`${file} imports up: ${imported}.`);
+    if (file.startsWith('xlsx/') && !/^(?:xlsx\/|index\.js$)/.test(imported)) {
+      faults.push(`${file} imports what is not public: ${imported}.`);
+    }
     if (posix.dirname(imported) !== posix.dirname(file)) folders.get(posix.dirname(file)).add(posix.dirname(imported));
   }
 }

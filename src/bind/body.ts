@@ -16,6 +16,7 @@ import { bindDecoded, type Plan } from './target.js';
 import { watchRows } from './watch-rows.js';
 
 const NO_BODY: Decoded = { value: undefined, checked: true };
+const OLD_EXCEL = 'application/vnd.ms-excel';
 const BY_EXTENSION = new Map<string, string>([
   ['json', ContentType.JSON],
   ['xml', 'application/xml'],
@@ -23,9 +24,11 @@ const BY_EXTENSION = new Map<string, string>([
   ['tsv', ContentType.CSV],
   ['ndjson', ContentType.NDJSON],
   ['jsonl', ContentType.NDJSON],
+  ['xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
+  ['xls', OLD_EXCEL],
 ]);
 /** What systems call a file when they know no better. Windows calls every CSV file a spreadsheet. */
-const VAGUE_TYPES = new Set<string>(['', ContentType.Data, ContentType.PlainText, 'application/vnd.ms-excel']);
+const VAGUE_TYPES = new Set<string>(['', ContentType.Data, ContentType.PlainText, OLD_EXCEL]);
 
 export function bodyOf({ exchange, transport, options }: BindContext): RequestBody {
   exchange.body ??= new RequestBody(transport, options.limits);
@@ -46,7 +49,7 @@ function unsupported(fault: string, types: Iterable<string>): ErrResponse {
 
 function noDecoder(ctx: BindContext, type: string, subject: string): ErrResponse {
   const fault = type ? `No decoder for ${shorten(type, 100)}` : `${subject} has no valid Content-Type`;
-  return unsupported(fault, ctx.setup.decoders.keys());
+  return unsupported(type === OLD_EXCEL ? `${fault}, the old .xls format` : fault, ctx.setup.decoders.keys());
 }
 
 /** Refuses a body of another type with a 415. A request without a body passes. */

@@ -63,6 +63,8 @@ export interface Decoder extends Reading {
   (body: Body, ctx: Context): unknown;
   /** Its values are all text, to be converted by the target's declared types. Short for `dialect = 'text'`. */
   text?: boolean;
+  /** It gives an async iterable of batches of `TableRow`s, which are read as CSV is. It needs no other member. */
+  table?: boolean;
   /** Lets `rows(Target)` read this format: it gives the members of the list in batches, and holds each to `limits.body`. */
   rows?(body: Body, ctx: Context): AsyncIterable<readonly Row[]>;
 }

@@ -44,6 +44,7 @@ export function requestTypes(endpoint: Endpoint, shape: Shape = ANY, more: reado
   const isTaken = (type: string): boolean => {
     const decoder = setup.decoderFor(type);
     if (declaresFile(shape)) return decoder !== undefined && type === ContentType.Form;
+    if (decoder?.dialect === 'csv') return isTable(shape);
     return decoder !== undefined && carries(TAKES, decoder === BUILT_IN_DECODERS.get(type), type, shape);
   };
   const known = requestType ? [requestType] : [...accepts.flat(), ...setup.decoders.keys(), ...more];

@@ -7,6 +7,7 @@ import type { ControllerOptions } from '../contract/options.js';
 import type { List, RenderOptions, RequestLike } from '../contract/request.js';
 import type { Responder } from '../contract/responder.js';
 import type { Bound, Target } from '../contract/target.js';
+import { tableDecoder } from '../decoders/table/decoder.js';
 import { callable } from '../mistakes/option-rules.js';
 import { warnOnce } from '../mistakes/warn.js';
 import { BUILT_IN_DECODERS, BUILT_IN_RESPONDERS } from '../setup/formats.js';
@@ -75,7 +76,8 @@ export class Controller implements Contract {
   }
 
   setDecoder(type: string, decoder: Decoder | null): void {
-    change(this, { decoders: withFormat(setupOf(this).decoders, type, decoder, 'decoder') });
+    const whole = decoder?.table ? tableDecoder(callable(decoder, 'A decoder') as Decoder) : decoder;
+    change(this, { decoders: withFormat(setupOf(this).decoders, type, whole, 'decoder') });
   }
 
   setResponder(type: string, responder: Responder | null): void {

@@ -128,6 +128,15 @@ describe.each([
     expect(output).toContain("{ title: 'Bare', version: '1' }");
   });
 
+  it('names yauzl where a workbook needs it', () => {
+    const program = `
+      require('renderbind/xlsx').xlsx();
+      require('renderbind').configure({ errors: { log: ({ error }) => console.log(error.message) } });
+      const headers = { 'content-type': 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet' };
+      require('renderbind/fetch').handler((ctx) => ctx.bind())(new Request('http://localhost/', { method: 'POST', headers, body: 'PK' }))`;
+    expect(run(app, process.execPath, '-e', program)).toContain('Install it: npm install yauzl');
+  });
+
   it('names liquidjs where a view needs it', () => {
     const program = `
       const views = require('renderbind/views').createViews(require('renderbind/files').memory({ 'a.html': 'a' }), { dev: true });

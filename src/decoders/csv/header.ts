@@ -6,7 +6,7 @@ import { isEmptyRow, RowScanner, type ScannedRow } from './rows.js';
 const DELIMITERS = [',', ';', '\t'];
 const SAMPLE_LENGTH = 2 ** 16;
 const SAMPLE_STEP = 2 ** 11;
-const SAMPLE_ROWS = 50;
+export const SAMPLE_ROWS = 50;
 const STATED_DELIMITER = /^"?sep=([^"\r\n])"?[,;\t]*(?:\r\n|\r|\n)/i;
 
 /** No more of a text than this decides its header: the sample, and room for a `sep=` line above it. */
@@ -54,7 +54,10 @@ export function namedFields(cells: readonly string[], record: Shape | undefined)
 }
 
 /** The row that names the most declared fields. A row below the first must be mostly such names, or name most fields. */
-function headerRow(rows: readonly (readonly string[])[], record: Shape | undefined): { row: number; named: number } {
+export function headerRow(
+  rows: readonly (readonly string[])[],
+  record: Shape | undefined,
+): { row: number; named: number } {
   const declared = Math.max(0, ...(record ? alternatives(record) : []).map((shape) => shape.fields?.size ?? 0));
   const filled = (cells: readonly string[] = []): number => cells.filter((cell) => cell !== '').length;
   let best = { row: 0, named: 0 };

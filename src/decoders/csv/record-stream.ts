@@ -1,17 +1,22 @@
+import type { Cell, TableRow } from '../../contract/cells.js';
 import type { Row } from '../../contract/decoder.js';
 import type { Limits } from '../../contract/options.js';
 import { pastLimit } from '../../errors/refusals.js';
-import { type CellRow, UNSETTLED } from './column.js';
+import { UNSETTLED } from './column.js';
 import { invalidTable } from './header-checks.js';
 import { CELLS_A_STEP, type RecordReader } from './records.js';
 
 /** Beyond the first `limits.body`, filling up short rows may make this many cells for each byte of the rows. */
 const CELLS_A_BYTE = 16;
 
+/** What a number, a date or a boolean counts as, where it is no text. */
+const TYPED_SIZE = 8;
+
 /** The bytes of a row's cells, with one for the end of each. */
-function sizeOf(cells: readonly string[], isExact: boolean): number {
+export function sizeOf(cells: readonly Cell[], isExact: boolean): number {
   let size = cells.length;
-  for (const cell of cells) size += isExact ? Buffer.byteLength(cell) : cell.length;
+  for (const cell of cells)
+    size += typeof cell !== 'string' ? TYPED_SIZE : isExact ? Buffer.byteLength(cell) : cell.length;
   return size;
 }
 
@@ -20,7 +25,7 @@ export class RecordStream {
   readonly #reader: RecordReader;
   readonly #limits: Limits;
   /** For each held row its line, its number of cells, and the cells. An object for each would take many times as much. */
-  #held: (string | number)[] = [];
+  #held: Cell[] = [];
   #heldFrom = 0;
   #heldBytes = 0;
   #cellsLeft: number;
@@ -34,7 +39,7 @@ export class RecordStream {
   }
 
   /** Gives, in small batches, the records that these rows complete or settle. Those before a fault come before it. */
-  *write(rows: readonly CellRow[]): Generator<readonly Row[], void, void> {
+  *write(rows: readonly TableRow[]): Generator<readonly Row[], void, void> {
     let work = 0;
     try {
       for (const row of rows) {
@@ -64,7 +69,7 @@ export class RecordStream {
     yield this.#batch.splice(0);
   }
 
-  #learn(row: CellRow): void {
+  #learn(row: TableRow): void {
     const limits = this.#limits;
     const size = sizeOf(row.cells, false);
     // No UTF-16 unit takes more than three bytes, so few rows need an exact count.
@@ -77,13 +82,13 @@ export class RecordStream {
     if (contradiction) throw invalidTable(`Line ${row.line} ${contradiction}`);
   }
 
-  #read({ cells, line }: CellRow, isFinal: boolean): boolean {
+  #read({ cells, line }: TableRow, isFinal: boolean): boolean {
     const value = this.#reader.read(cells, isFinal);
     if (value !== UNSETTLED) this.#batch.push({ value, line });
     return value !== UNSETTLED;
   }
 
-  #hold({ cells, line }: CellRow): void {
+  #hold({ cells, line }: TableRow): void {
     this.#held.push(line, cells.length);
     for (const cell of cells) this.#held.push(cell);
     this.#heldBytes += sizeOf(cells, true);
@@ -93,9 +98,9 @@ export class RecordStream {
     );
   }
 
-  #firstHeld(): CellRow {
+  #firstHeld(): TableRow {
     const from = this.#heldFrom + 2;
-    const cells = this.#held.slice(from, from + (this.#held[from - 1] as number)) as string[];
+    const cells = this.#held.slice(from, from + (this.#held[from - 1] as number));
     return { cells, line: this.#held[from - 2] as number };
   }
 

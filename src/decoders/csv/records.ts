@@ -1,16 +1,26 @@
 import { unguardFormula } from '../../content-type/formula-guard.js';
+import type { Cell, TableRow } from '../../contract/cells.js';
 import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
 import { pastLimit, safeKey } from '../../errors/refusals.js';
 import { childShape } from '../../shape/field-names.js';
-import { alternatives, isClosed } from '../../shape/shape.js';
+import { Unreadable } from '../../shape/scalars.js';
+import { alternatives, canBe, isClosed } from '../../shape/shape.js';
 import { fieldPath } from '../form/field-path.js';
 import { fieldTree } from '../form/field-tree.js';
 import { type CellRow, type Column, UNSETTLED } from './column.js';
-import { cellShape, checkLoneHeader, type Paths, refuseDataAsTitle, requireHeader } from './header-checks.js';
+import {
+  cellShape,
+  checkLoneHeader,
+  invalidTable,
+  type Paths,
+  refuseDataAsTitle,
+  requireHeader,
+} from './header-checks.js';
 import { holdsNumbers, NumberColumn } from './numbers.js';
 import { markContradiction, repeatedBooleans } from './repeated-booleans.js';
+import { type TypedCell, typedReader } from './typed-cells.js';
 
 /** A header may have this many steps in its paths, such as the two of `author.name`, for each of `limits.fields`. */
 const STEPS_A_FIELD = 4;
@@ -25,6 +35,8 @@ export interface Heading {
   readonly title: CellRow | undefined;
   /** The kind of file suggests decimal commas, as semicolons between cells do. */
   readonly hintsAtComma: boolean;
+  /** Its text has no guards against formulas, since the format tells the two apart. */
+  readonly isVerbatim?: boolean;
 }
 
 /** Turns rows of cells into records. Names, paths and columns are worked out once, for a target and a header. */
@@ -34,6 +46,8 @@ export class RecordReader {
   readonly #names: readonly string[];
   readonly #paths: (readonly string[] | undefined)[];
   readonly #columns: readonly (Column | undefined)[];
+  readonly #typed: (((cell: TypedCell) => unknown) | undefined)[] = [];
+  readonly #isVerbatim: boolean;
   /** The values of the row being read. No record keeps this list. */
   readonly #values: unknown[];
   #build: ((values: unknown[]) => unknown) | undefined;
@@ -44,10 +58,11 @@ export class RecordReader {
   /** How many cells and nested objects it takes to make a record, however short its row is. */
   readonly weight: number;
 
-  constructor({ header, title, hintsAtComma }: Heading, record: Shape | undefined, limits: Limits) {
+  constructor({ header, title, hintsAtComma, isVerbatim = false }: Heading, record: Shape | undefined, limits: Limits) {
     this.#record = record;
     this.#title = title;
-    this.#names = header.cells.map(unguardFormula);
+    this.#isVerbatim = isVerbatim;
+    this.#names = header.cells.map((cell) => this.#textOf(cell));
     const file = { hintsAtComma };
     let weight = 0;
     const paths = this.#names.map((name) => {
@@ -75,16 +90,16 @@ export class RecordReader {
   }
 
   /** Takes note of what a row shows about its columns. Every row comes here, in order, before it is read. */
-  learn({ cells, line }: CellRow): void {
+  learn({ cells, line }: TableRow): void {
     if (cells.length > this.#names.length) {
       const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${this.#names.length}`;
       throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
     }
     for (let at = 0; at < cells.length; at++) {
-      const cell = cells[at] as string;
+      const cell = cells[at] as Cell;
       if (cell === '') continue;
       if (!this.#paths[at]) this.#takeInUnnamed(at);
-      this.#columns[at]?.learn(unguardFormula(cell));
+      if (typeof cell === 'string') this.#columns[at]?.learn(this.#textOf(cell));
     }
   }
 
@@ -101,11 +116,16 @@ export class RecordReader {
   }
 
   /** Gives a row's record, or UNSETTLED where one of its cells is. With `isFinal`, every row has been learned from. */
-  read(cells: readonly string[], isFinal: boolean): unknown {
+  read(cells: readonly Cell[], isFinal: boolean): unknown {
     this.#build ??= this.#plan();
     const values = this.#values;
     for (let at = 0; at < values.length; at++) {
-      const text = at < cells.length ? unguardFormula(cells[at] as string) : '';
+      const cell = at < cells.length ? (cells[at] as Cell) : '';
+      if (typeof cell !== 'string') {
+        values[at] = this.#readTyped(cell, at);
+        continue;
+      }
+      const text = this.#textOf(cell);
       const column = this.#columns[at];
       const value = column ? column.read(text, isFinal) : text;
       if (value === UNSETTLED) {
@@ -135,6 +155,25 @@ export class RecordReader {
   checkAlone(hasLineEnd: boolean): void {
     this.#plan();
     if (this.#record) checkLoneHeader(this.#names, this.#paths, this.#record, hasLineEnd);
+  }
+
+  #textOf(cell: string): string {
+    return this.#isVerbatim ? cell : unguardFormula(cell);
+  }
+
+  #readTyped(cell: TypedCell, at: number): unknown {
+    const path = this.#paths[at];
+    this.#typed[at] ??= typedReader(
+      cellShape(this.#record, path),
+      this.#record?.kind === 'object' && path?.length === 1,
+    );
+    const value = this.#typed[at](cell);
+    if (!(value instanceof Unreadable)) return value;
+    // Conversion reports it as an issue of its row, but never looks into what has no declared type.
+    const shape = cellShape(this.#record, path);
+    const isLeftOut = path?.length === 1 && this.#record && alternatives(this.#record).every(isClosed);
+    if (shape ? !canBe(shape, 'any') : isLeftOut) return value;
+    throw invalidTable(value.reason);
   }
 
   #takeInUnnamed(at: number): void {

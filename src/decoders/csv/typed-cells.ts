@@ -1,0 +1,63 @@
+import type { Cell } from '../../contract/cells.js';
+import type { Shape } from '../../contract/shape.js';
+import { Unreadable } from '../../shape/scalars.js';
+import { alternatives, canBe } from '../../shape/shape.js';
+
+/** A cell that has a type of its own, as a workbook's have. It reads one way, whatever else its column holds. */
+export type TypedCell = Exclude<Cell, string>;
+
+/** A cell as it fills a declared string, or names a column. */
+export function textOf(cell: Cell): string {
+  if (typeof cell !== 'object') return String(cell);
+  if (cell instanceof Date) return cell.toISOString().replace('T00:00:00.000Z', '').replace('.000Z', 'Z');
+  return 'fault' in cell ? cell.fault : cell.text;
+}
+
+/** A spreadsheet keeps 15 digits of a number that is typed in, and puts zeros for the rest of a card number or an id. */
+function hasLostDigits(value: number): boolean {
+  if (Math.abs(value) < 1e15) return false;
+  const significant = value.toExponential().replace(/e.*|\D/g, '').length;
+  return significant > 10 && (significant <= 15 || !Number.isSafeInteger(value));
+}
+
+function numberReader(shape: Shape): (value: number, text: string) => unknown {
+  const takesDecimals = alternatives(shape).some((each) => each.kind === 'number' && !each.integer);
+  const takesDatesAlone = alternatives(shape).every((each) => each.kind === 'date' || each.dated);
+  const prefersNumber = canBe(shape, 'number') && canBe(shape, 'string');
+  return (value, text) => {
+    // Eight digits are a date in ISO 8601, as 20260304 is.
+    if (takesDatesAlone && !/^\d{8}$/.test(text)) {
+      return new Unreadable(`Expected a date, received the number ${text}. Format the column as a date`);
+    }
+    if (!takesDecimals && hasLostDigits(value)) {
+      return new Unreadable(
+        `${text} has more digits than a spreadsheet keeps, so its last ones may be lost. Format the column as text, and enter it again`,
+      );
+    }
+    return prefersNumber ? value : takesDecimals ? String(value) : text;
+  };
+}
+
+/**
+ * Reads the typed cells of a column. Where a type is declared, a cell becomes the text that converts to it exactly, so
+ * a union picks its branch, and a wrong type is refused, as in CSV. A field of a record that is no union (`isPlain`)
+ * takes a value of its own type as it is.
+ */
+export function typedReader(shape: Shape | undefined, isPlain: boolean): (cell: TypedCell) => unknown {
+  const declared = shape && !canBe(shape, 'any') ? shape : undefined;
+  const readNumber = declared && numberReader(declared);
+  const plainKind = isPlain ? declared?.kind : undefined;
+  const keepsBooleans =
+    !declared || plainKind === 'boolean' || (canBe(declared, 'boolean') && canBe(declared, 'string'));
+  const keepsDates = !declared || canBe(declared, 'date');
+  const needsTime = declared && alternatives(declared).every((each) => each.dated === 'date-time');
+  return (cell) => {
+    if (typeof cell === 'boolean') return keepsBooleans ? cell : String(cell);
+    if (typeof cell === 'number') {
+      return !readNumber || (plainKind === 'number' && Math.abs(cell) < 1e15) ? cell : readNumber(cell, String(cell));
+    }
+    if (cell instanceof Date) return keepsDates ? cell : needsTime ? cell.toISOString() : textOf(cell);
+    if ('fault' in cell) return new Unreadable(cell.fault);
+    return readNumber ? readNumber(cell.value, cell.text) : cell.value;
+  };
+}

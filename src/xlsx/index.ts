@@ -1,0 +1,18 @@
+import { type Controller, setDecoder } from '../index.js';
+import { xlsxDecoder } from './read/decoder.js';
+
+const TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
+
+/**
+ * Adds Excel workbooks (.xlsx) to a controller's formats, or with no argument to those of the default controller.
+ *
+ * @example
+ * xlsx();
+ * app.post('/products', handler({ body: rows(Product) }, async ({ body }) => {
+ *   for await (const product of body) await save(product);
+ * }));
+ */
+export function xlsx(controller?: Controller): void {
+  const formats = controller ?? { setDecoder };
+  formats.setDecoder(TYPE, xlsxDecoder);
+}
