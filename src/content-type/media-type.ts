@@ -30,7 +30,12 @@ export function syntaxOf(type: string): string {
   return type.endsWith('+xml') ? 'application/xml' : type;
 }
 
-/** The Content-Type value for a body that we wrote: text is always UTF-8, and says so. */
+/** JSON:API allows no parameters but `ext` and `profile`, and its clients may refuse any other. */
+const JSON_API = 'application/vnd.api+json';
+
+/** The Content-Type value for a body that we wrote: text is always UTF-8, and says so where it may. */
 export const withCharset: (type: string) => string = memoize((type) =>
-  /^text\/|[/+](?:json|xml|x-ndjson|yaml|x-yaml|javascript)$/.test(type) ? `${type}; charset=utf-8` : type,
+  type !== JSON_API && /^text\/|[/+](?:json|xml|x-ndjson|yaml|x-yaml|javascript)$/.test(type)
+    ? `${type}; charset=utf-8`
+    : type,
 );

@@ -6,6 +6,7 @@ const SHORT_NAMES = new Map([
   ['text', ContentType.PlainText],
   ['txt', ContentType.PlainText],
   ['sse', ContentType.EventStream],
+  ['xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
 ]);
 
 /** The response types of a route, in the server's order of preference. */

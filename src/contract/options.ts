@@ -69,6 +69,21 @@ interface StreamOptions {
   eventName: string;
   /** Milliseconds that a browser waits before it reconnects. Default: the browser's own. */
   retry: number | undefined;
+  /** Sends strings and `html` results as they are, and not as JSON. Default: false. */
+  rawText: boolean;
+  /** Ends a stream with the event `EOF`. Default: true. */
+  eof: boolean;
+}
+
+interface CsvOptions {
+  /** Stands between the cells of a response. Default: `','`. */
+  delimiter: ',' | ';' | '\t' | '|';
+  /** Begins a response with a byte-order mark, by which Excel knows UTF-8. Default: false. */
+  bom: boolean;
+  /** The decimal mark of a response, and of input that reads two ways. Default: none, and a point is written. */
+  decimal: '.' | ',' | undefined;
+  /** Whether the day or the month comes first in a date that reads two ways. Default: none. */
+  dateOrder: 'dmy' | 'mdy' | undefined;
 }
 
 /** A controller's options, with every default filled in. */
@@ -97,13 +112,15 @@ export interface Options {
   limits: Limits;
   errors: ErrorOptions;
   stream: StreamOptions;
+  csv: CsvOptions;
 }
 
 /** What `new Controller`, `configure` and `clone` take. Nested options merge. */
-export interface ControllerOptions extends Partial<Omit<Options, 'before' | 'limits' | 'errors' | 'stream'>> {
+export interface ControllerOptions extends Partial<Omit<Options, 'before' | 'limits' | 'errors' | 'stream' | 'csv'>> {
   /** Runs before the body is read, ahead of a route's own `before`. */
   before?: Before | readonly Before[];
   limits?: Partial<Limits>;
   errors?: Partial<ErrorOptions>;
   stream?: Partial<StreamOptions>;
+  csv?: Partial<CsvOptions>;
 }

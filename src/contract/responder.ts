@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noImportCycles: a context has a controller, whose formats and options take a context
 import type { Context } from './context.js';
+import type { Layout } from './layout.js';
 import type { Shape } from './shape.js';
 
 /**
@@ -20,13 +21,19 @@ export interface ResponderContext extends Context {
   readonly subjects?: readonly object[] | undefined;
   /** What the route's `returns` declares. The value has been cut to it. An error has none. */
   readonly shape?: Shape | undefined;
+  /** The columns for these records, or without any for a stream. It follows the route's `returns`. */
+  table(records?: readonly unknown[]): Layout;
 }
 
 /** Writes a value, as its hooks and `toJSON` left it, in one format. */
 export interface Responder {
   (value: unknown, ctx: ResponderContext): Encoded | typeof decline | PromiseLike<Encoded | typeof decline>;
   /** Lets streams be sent in this format too. It is called for each stream. */
-  items?(ctx: ResponderContext): ItemWriter;
+  items?(ctx: ResponderContext): ItemWriter | ByteWriter;
+  /** Gets the Dates inside a value as Dates, and not as the text that their `toJSON` gives. */
+  dates?: boolean;
+  /** Makes the response a download, whose name ends in a dot and this, unless the route sets Content-Disposition. */
+  extension?: string;
 }
 
 /** Writes one stream in a format other than SSE, an item at a time. */
@@ -36,4 +43,9 @@ export interface ItemWriter {
   item(data: unknown): string;
   /** Where a format has a form for some items only. The first item decides. */
   takes?(data: unknown): boolean;
+}
+
+/** Writes one stream as bytes. It takes the items when it is ready for them. */
+export interface ByteWriter extends Pick<ItemWriter, 'takes'> {
+  bytes(items: AsyncIterable<unknown>): AsyncIterable<Uint8Array>;
 }

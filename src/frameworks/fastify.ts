@@ -75,6 +75,8 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
     const reply = this.#reply.code(status).headers(headers);
     if (typeof body === 'function') reply.send(pipedBody(body, this.res));
     else if (body instanceof Uint8Array) reply.send(asBuffer(body));
+    // Fastify adds a charset to JSON that it gets as text, and JSON:API may have none.
+    else if (body && !String(headers['content-type']).includes('charset=')) reply.send(Buffer.from(body));
     // Fastify's own HEAD routes say that an absent body has length 0, and leave the length of a stream alone.
     else reply.send(body ?? (this.method === 'HEAD' ? Readable.from([]) : undefined));
   }

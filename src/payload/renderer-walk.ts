@@ -23,12 +23,15 @@ function isFinal(result: Hooked, value: Hooked): boolean {
  */
 export class RendererWalk implements Walk {
   readonly #ctx: Context;
+  readonly #keepsDates: (() => boolean) | undefined;
   #replacements: Map<object, unknown> | undefined;
   #ancestors: object[] | undefined;
   #minded: WeakSet<object> | undefined;
 
-  constructor(ctx: Context) {
+  /** `keepsDates` is asked at each Date inside the payload, which otherwise becomes text. */
+  constructor(ctx: Context, keepsDates?: () => boolean) {
     this.#ctx = ctx;
+    this.#keepsDates = keepsDates;
   }
 
   /** Runs an object's hook unless it has run, and gives what is to be sent: the object, or its replacement. */
@@ -119,6 +122,9 @@ export class RendererWalk implements Walk {
   #serialise(value: Hooked, depth: number): MaybePromise<unknown> {
     const { toJSON } = value;
     if (typeof toJSON !== 'function') return this.#contents(value, depth);
+    if (value instanceof Date && toJSON === Date.prototype.toJSON && depth > 0 && this.#keepsDates?.()) {
+      return Number.isNaN(value.getTime()) ? null : value;
+    }
     const result = toJSON.call(value, '');
     if (!isObject(result)) return this.walk(result, depth);
     const restored = this.#withChildren(value, result, depth);

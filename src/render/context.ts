@@ -19,6 +19,9 @@ export interface RenderContext extends Context {
   returns: Returns | undefined;
   subjects: ResponderContext['subjects'];
   shape: ResponderContext['shape'];
+  /** The walk leaves Dates in the data. Undefined until it has met one. */
+  keepsDates: boolean | undefined;
+  readonly table: ResponderContext['table'];
   onEnd(listener: () => void): void;
 }
 

@@ -1,11 +1,15 @@
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
+import { datesAsText } from '../payload/dates.js';
 import type { Declared, Returns } from '../payload/returns/returns.js';
 import { standIn } from '../payload/returns/stand-in.js';
 import { Html } from '../responders/html/template.js';
 import type { RenderContext } from './context.js';
 
 export function cutTo(declared: Declared, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
-  return ctx.options.validateResponses ? declared.cutValid(data) : declared.cut(data);
+  if (!ctx.options.validateResponses) return declared.cut(data);
+  if (!ctx.keepsDates) return declared.cutValid(data);
+  // A response is valid or not whatever its format, so it is checked as the other formats get it.
+  return andThen(declared.cutValid(datesAsText(data)), () => declared.cut(data));
 }
 
 /** Cuts a payload's data, and leaves the responders no way to the rest of it. */

@@ -6,8 +6,10 @@ import { decline, type Encoded } from '../contract/responder.js';
 import type { Transport } from '../transport/transport.js';
 import { bodyReply } from './body-reply.js';
 import type { RenderContext } from './context.js';
+import { withFileName } from './file-name.js';
 import { varyWith } from './headers.js';
 import { forcedType, notAcceptable, wantedTypes } from './negotiate.js';
+import { dataFor } from './payload-walk.js';
 import { streamedBody } from './streamed-body.js';
 
 /** Parameters that the application set with this type are kept. The charset is not: text is written as UTF-8. */
@@ -29,8 +31,9 @@ export function negotiatedHeaders({ transport }: RenderContext, type: string): R
 
 function encodedReply(body: Encoded, type: string, status: number, ctx: RenderContext): MaybePromise<Reply> {
   const headers = negotiatedHeaders(ctx, type);
-  if (typeof body === 'string' || body instanceof Uint8Array) return bodyReply(status, headers, body);
-  if (Symbol.asyncIterator in Object(body)) return streamedBody(status, headers, body, ctx);
+  if (typeof body === 'string' || body instanceof Uint8Array)
+    return withFileName(bodyReply(status, headers, body), type, ctx);
+  if (Symbol.asyncIterator in Object(body)) return withFileName(streamedBody(status, headers, body, ctx), type, ctx);
   throw new TypeError(`The responder for ${type} must give a string, bytes, an async iterable of those, or decline.`);
 }
 
@@ -45,7 +48,7 @@ export function firstEncoding(
   for (let index = from; index < types.length; index++) {
     const type = types[index] as string;
     const responder = ctx.setup.responderFor(type);
-    const body = responder ? responder(data, ctx) : decline;
+    const body = responder ? responder(dataFor(type, data, ctx), ctx) : decline;
     if (body === decline) continue;
     if (typeof body === 'string' || !isPromise(body)) return encodedReply(body, type, status, ctx);
     return andThen(body, (settled) =>

@@ -4,12 +4,13 @@ import { hasHook } from '../contract/renderer.js';
 import type { Reply } from '../contract/reply.js';
 import { isResponse, Prepared, pass, Redirect } from '../contract/results.js';
 import { ErrResponse } from '../errors/err-response.js';
-import { RendererWalk } from '../payload/renderer-walk.js';
+import type { RendererWalk } from '../payload/renderer-walk.js';
 import { bodyReply, emptyReply } from '../render/body-reply.js';
 import type { RenderContext } from '../render/context.js';
 import { cutPayload } from '../render/declared.js';
 import { encode } from '../render/encode.js';
 import { errorReply } from '../render/error-reply.js';
+import { payloadWalk } from '../render/payload-walk.js';
 import { blobReply, rawHeaders, responseReply } from '../render/raw-reply.js';
 import { Broadcast } from '../streams/broadcast.js';
 import { streamReply } from '../streams/stream-reply.js';
@@ -78,5 +79,5 @@ function negotiate(
 /** Turns what a handler returned into a reply. Nothing has been sent when it throws. */
 export function replyFor(value: unknown, ctx: RenderContext): MaybePromise<Reply> {
   if (isPromise(value)) return andThen(value, (settled) => replyFor(settled, ctx));
-  return dispatch(value, ctx, new RendererWalk(ctx), []);
+  return dispatch(value, ctx, payloadWalk(ctx), []);
 }

@@ -10,6 +10,7 @@ import type { Returns } from '../payload/returns/returns.js';
 import type { RenderContext } from '../render/context.js';
 import { setResponseHeader } from '../render/headers.js';
 import { checkVersion, setVersion } from '../render/versions.js';
+import { tableFor } from '../responders/table/table.js';
 import { type Setup, setupOf } from '../setup/setup.js';
 import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
@@ -33,6 +34,7 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
   readonly route: Route;
   returns: Returns | undefined;
   subjects: readonly object[] | undefined;
+  keepsDates: boolean | undefined;
   shape: Shape | undefined;
   body: unknown;
   headers: unknown;
@@ -103,6 +105,10 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
 
   get header(): Context['header'] {
     return (name) => this.transport.header(name.toLowerCase());
+  }
+
+  get table(): RenderContext['table'] {
+    return (records) => tableFor(this.shape, records);
   }
 
   get setHeader(): Context['setHeader'] {

@@ -33,7 +33,8 @@ export const DEFAULT_OPTIONS: Options = {
     format: 'default',
     forward: false,
   },
-  stream: { heartbeat: 15_000, eventName: 'data', retry: undefined },
+  stream: { heartbeat: 15_000, eventName: 'data', retry: undefined, rawText: false, eof: true },
+  csv: { delimiter: ',', bom: false, decimal: undefined, dateOrder: undefined },
 };
 
 const textOrFalse = (expected: string, holds: (text: string) => boolean): Rule =>
@@ -89,6 +90,14 @@ const RULES: Record<keyof Options, Rule> = {
     heartbeat: wholeNumber(0, LONGEST_TIMER),
     eventName: eventNameRule,
     retry: wholeNumber(0, LONGEST_TIMER),
+    rawText: flag,
+    eof: flag,
+  }),
+  csv: group({
+    delimiter: oneOf(',', ';', '\t', '|'),
+    bom: flag,
+    decimal: oneOf('.', ','),
+    dateOrder: oneOf('dmy', 'mdy'),
   }),
 };
 
@@ -106,5 +115,6 @@ export function mergeOptions(current: Options, changes: ControllerOptions): Opti
     limits: { ...current.limits, ...checked.limits },
     errors: { ...current.errors, ...checked.errors },
     stream: { ...current.stream, ...checked.stream },
+    csv: { ...current.csv, ...checked.csv },
   };
 }

@@ -1,4 +1,4 @@
-import { frame, StreamEvent } from './event.js';
+import { eventData, type Framing, frame, StreamEvent } from './event.js';
 
 /** One place in a channel's history: an event, or a mark that only gives that place an id. */
 export interface Entry {
@@ -30,8 +30,10 @@ export function sizeOf({ json = '', id }: Entry): number {
 }
 
 /** An id without data dispatches no event, and still is what a browser resumes from. */
-export function entryFrame({ id, name, json }: Entry, defaultName: string): string {
-  return json === undefined ? `id: ${id}\n\n` : frame(name ?? defaultName, json, id || undefined);
+export function entryFrame({ id, name, json }: Entry, framing: Framing): string {
+  return json === undefined
+    ? `id: ${id}\n\n`
+    : frame(name ?? framing.eventName, eventData(json, framing), id || undefined);
 }
 
 /** Consecutive entries that go out in one write, with their bytes made once for all subscribers. */
@@ -45,16 +47,17 @@ export class Batch {
     this.size += sizeOf(entry);
   }
 
-  frames(defaultName: string, cut?: CutEntry): Buffer {
-    let byName = this.#frames.get(cut);
-    if (!byName) {
-      byName = new Map();
-      this.#frames.set(cut, byName);
+  frames(framing: Framing, cut?: CutEntry): Buffer {
+    let byFraming = this.#frames.get(cut);
+    if (!byFraming) {
+      byFraming = new Map();
+      this.#frames.set(cut, byFraming);
     }
-    let bytes = byName.get(defaultName);
+    const key = `${framing.rawText} ${framing.eventName}`;
+    let bytes = byFraming.get(key);
     if (!bytes) {
-      bytes = Buffer.from(this.entries.map((entry) => entryFrame(cut ? cut(entry) : entry, defaultName)).join(''));
-      byName.set(defaultName, bytes);
+      bytes = Buffer.from(this.entries.map((entry) => entryFrame(cut ? cut(entry) : entry, framing)).join(''));
+      byFraming.set(key, bytes);
     }
     return bytes;
   }

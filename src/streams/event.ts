@@ -1,3 +1,4 @@
+import type { Options } from '../contract/options.js';
 import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
 
 /** What an item can say in SSE besides its data. */
@@ -53,7 +54,15 @@ export function event<T>(data: T, fields: EventFields = {}): StreamEvent<T> {
   return new StreamEvent(data, checkOptions<EventFields>(fields, RULES));
 }
 
-/** One event as SSE text. JSON without indentation holds no line break, so its data is one line. */
-export function frame(name: string, json: string, id?: string, retry?: number): string {
-  return `event: ${name}\n${id === undefined ? '' : `id: ${id}\n`}${retry === undefined ? '' : `retry: ${retry}\n`}data: ${json}\n\n`;
+/** The options that decide an event's bytes. */
+export type Framing = Pick<Options['stream'], 'eventName' | 'rawText'>;
+
+/** What follows an event's first `data: `. JSON without indentation is one line, and raw text has a field for each. */
+export function eventData(json: string, { rawText }: Framing): string {
+  return rawText && json.startsWith('"') ? (JSON.parse(json) as string).replace(/\r\n?|\n/g, '\ndata: ') : json;
+}
+
+/** One event as SSE text. */
+export function frame(name: string, data: string, id?: string, retry?: number): string {
+  return `event: ${name}\n${id === undefined ? '' : `id: ${id}\n`}${retry === undefined ? '' : `retry: ${retry}\n`}data: ${data}\n\n`;
 }

@@ -1,8 +1,8 @@
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
-import { RendererWalk } from '../payload/renderer-walk.js';
 import type { RenderContext } from '../render/context.js';
 import { cutTo, itemOf } from '../render/declared.js';
 import type { Outlet } from '../render/outlet.js';
+import { payloadWalk } from '../render/payload-walk.js';
 import type { Pull } from '../render/pull.js';
 import { RESET_EVENT } from './entry.js';
 import { type EventFields, StreamEvent } from './event.js';
@@ -19,7 +19,7 @@ export function renderItem(value: unknown, ctx: RenderContext): MaybePromise<Ite
   if (payload instanceof Error) throw payload;
   if (payload instanceof Uint8Array) throw new TypeError('A stream of items went on with bytes.');
   const { returns } = ctx;
-  const walked = new RendererWalk(ctx).walk(payload);
+  const walked = payloadWalk(ctx).walk(payload);
   const sent = returns && value !== RESET_EVENT ? andThen(walked, (data) => cutTo(itemOf(returns), data, ctx)) : walked;
   return andThen(sent, (data) => ({ data, fields }));
 }

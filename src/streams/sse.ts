@@ -4,13 +4,14 @@ import type { RenderContext } from '../render/context.js';
 import { negotiatedHeaders } from '../render/encode.js';
 import { Outlet } from '../render/outlet.js';
 import { writeJson } from '../responders/json.js';
-import { frame } from './event.js';
+import { eventData, frame } from './event.js';
 import type { Item } from './items.js';
 
 export const COMMENT = ':\n\n';
 
 export function itemFrame({ data, fields }: Item, ctx: RenderContext): string {
-  return frame(fields?.name ?? ctx.options.stream.eventName, writeJson(data), fields?.id, fields?.retry);
+  const { stream } = ctx.options;
+  return frame(fields?.name ?? stream.eventName, eventData(writeJson(data), stream), fields?.id, fields?.retry);
 }
 
 export function sseHeaders(ctx: RenderContext): Reply['headers'] {
@@ -26,14 +27,14 @@ export function sseReply(
   ctx: RenderContext,
   sendEvents: (outlet: Outlet, takeOver: () => void) => Promise<void>,
 ): Reply {
-  const { heartbeat, retry } = ctx.options.stream;
+  const { heartbeat, retry, eof } = ctx.options.stream;
   const body: Reply['body'] = async (sink) => {
     const outlet = new Outlet(sink, ctx);
     // A client that is not reading needs no more bytes to keep its connection open.
     const beat = heartbeat > 0 ? setInterval(() => sink.buffered === 0 && outlet.write(COMMENT), heartbeat) : undefined;
     ctx.onEnd(() => clearInterval(beat));
     if (retry !== undefined) outlet.write(`retry: ${retry}\n\n`);
-    let last: string | undefined = frame('EOF', 'null');
+    let last: string | undefined = eof ? frame('EOF', 'null') : '';
     try {
       await sendEvents(outlet, () => {
         clearInterval(beat);

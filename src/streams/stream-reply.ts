@@ -1,14 +1,17 @@
 import { ContentType } from '../content-type/content-type.js';
 import { Offer } from '../content-type/offer.js';
 import { perObject } from '../contract/data.js';
+import { isPromise } from '../contract/maybe-promise.js';
 import type { Reply } from '../contract/reply.js';
-import type { ItemWriter } from '../contract/responder.js';
+import type { ByteWriter, ItemWriter } from '../contract/responder.js';
 import { emptyReply, hasNoBody } from '../render/body-reply.js';
 import type { RenderContext } from '../render/context.js';
 import { itemOf } from '../render/declared.js';
 import { negotiatedHeaders } from '../render/encode.js';
+import { withFileName } from '../render/file-name.js';
 import { forcedType, notAcceptable, wantedTypes } from '../render/negotiate.js';
 import { Outlet } from '../render/outlet.js';
+import { dataFor } from '../render/payload-walk.js';
 import { Pull } from '../render/pull.js';
 import { rawHeaders } from '../render/raw-reply.js';
 import { pump, streamedBody } from '../render/streamed-body.js';
@@ -66,13 +69,13 @@ function eventsReply({ first, rest }: Start, pull: Pull, ctx: RenderContext): Re
 }
 
 function itemsReply(type: string, writer: ItemWriter, { first, rest }: Start, pull: Pull, ctx: RenderContext): Reply {
-  const opening = writer.start + (first ? writer.item(first.data) : '');
+  const opening = writer.start + (first ? writer.item(dataFor(type, first.data, ctx)) : '');
   const body: Reply['body'] = async (sink) => {
     const outlet = new Outlet(sink, ctx);
     try {
       if (opening === '') outlet.open();
       await outlet.write(opening);
-      await sendItems(rest(), pull, (item) => writer.item(item.data), outlet, ctx);
+      await sendItems(rest(), pull, (item) => writer.item(dataFor(type, item.data, ctx)), outlet, ctx);
       outlet.write(writer.end);
       outlet.end();
     } catch (error) {
@@ -81,6 +84,24 @@ function itemsReply(type: string, writer: ItemWriter, { first, rest }: Start, pu
   };
   const headers = { ...negotiatedHeaders(ctx, type), 'x-accel-buffering': 'no' };
   return { status: ctx.exchange.status ?? 200, headers, body };
+}
+
+function bytesReply(
+  type: string,
+  writer: ByteWriter,
+  { first, rest }: Start,
+  pull: Pull,
+  ctx: RenderContext,
+): Promise<Reply> {
+  async function* items(): AsyncGenerator<unknown> {
+    if (first) yield dataFor(type, first.data, ctx);
+    for (let step = await rest(); !step.done; step = await pull.next()) {
+      const item = renderItem(step.value, ctx);
+      yield dataFor(type, (isPromise(item) ? await item : item).data, ctx);
+      if (ctx.exchange.ended) return;
+    }
+  }
+  return streamedBody(ctx.exchange.status ?? 200, negotiatedHeaders(ctx, type), writer.bytes(items()), ctx);
 }
 
 /** The reply for an async iterable: bytes as they are, or items in the format that the client accepts. */
@@ -114,7 +135,10 @@ export async function streamReply(iterable: AsyncIterable<unknown>, ctx: RenderC
   for (const type of streamTypes(offer, ctx)) {
     const writer = ctx.setup.itemsFor(type)?.(ctx);
     if (!writer) return eventsReply(start, pull, ctx);
-    if (!first || writer.takes?.(first.data) !== false) return itemsReply(type, writer, start, pull, ctx);
+    if (first && writer.takes?.(dataFor(type, first.data, ctx)) === false) continue;
+    const reply =
+      'bytes' in writer ? bytesReply(type, writer, start, pull, ctx) : itemsReply(type, writer, start, pull, ctx);
+    return withFileName(reply, type, ctx);
   }
   if (ctx.options.strictAccept) throw notAcceptable(offer.types.filter((type) => hasStreamForm(type, ctx)));
   throw new TypeError(`This stream has no form in any of: ${offer.types.join(', ')}.`);

@@ -127,16 +127,14 @@ export class Subscription implements AsyncIterable<StreamEvent> {
       const event = isShared ? undefined : await this.#eventFor(entry);
       // An event that `map` leaves out still moves the client on, or it would resume from beyond the history.
       const plain = isShared ? (cut?.(entry) ?? entry) : markAt(entry);
-      await outlet.write(
-        event ? itemFrame(await renderItem(event, ctx), ctx) : entryFrame(plain, ctx.options.stream.eventName),
-      );
+      await outlet.write(event ? itemFrame(await renderItem(event, ctx), ctx) : entryFrame(plain, ctx.options.stream));
     }
   }
 
   /** Gives nothing where an entry cannot be cut. The queue then sends those before it, and fails this stream alone. */
   #framesOf(batch: Batch): Buffer | undefined {
     try {
-      return batch.frames(this.#ctx.options.stream.eventName, this.#cut);
+      return batch.frames(this.#ctx.options.stream, this.#cut);
     } catch {
       return undefined;
     }

@@ -117,7 +117,7 @@ describe('writing', () => {
     [
       'a guard on text and names, and none on numbers',
       { '=a': '@x', b: '-1', c: -1, d: "'+1" },
-      "'=a,b,c,d\r\n'@x,'-1,-1,''+1\r\n",
+      "'=a,b,c,d\r\n'@x,-1,-1,''+1\r\n",
     ],
     ['nothing for an empty list', [], ''],
   ])('writes %s', async (_, value, expected) => {

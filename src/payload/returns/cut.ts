@@ -92,7 +92,8 @@ function compile(shape: Shape, cutFor: CutFor): Cut {
   const forList = choice(lists, (list) => listCut(list, cutFor), listChooser, isOpen);
   return (data) => {
     // Text in the place of an object may be that object's JSON, with every field in it.
-    if (typeof data !== 'object' ? takesScalars || data === undefined : data === null) return data;
+    if (typeof data !== 'object' || data instanceof Date ? takesScalars || data === undefined : data === null)
+      return data;
     const cut = Array.isArray(data) ? forList : hasFields(data) ? forObject : isOpen ? same : undefined;
     if (!cut) throw wrongKind(shape, data);
     return cut(data);

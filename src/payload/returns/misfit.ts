@@ -62,6 +62,7 @@ function inBranch(shape: Shape, data: unknown): Misfit | undefined {
 
 /** The first place where data has the wrong type or literal, or lacks a required field. What is cut does not count. */
 export function misfit(shape: Shape, data: unknown): Misfit | undefined {
+  if (data instanceof Date) return misfit(shape, data.toJSON());
   if ((data === null || data === undefined) && isNullable(shape)) return undefined;
   let first: Misfit | undefined;
   for (const branch of alternatives(shape)) {

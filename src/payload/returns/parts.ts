@@ -1,6 +1,7 @@
-import { type Fields, isRecord, perObject } from '../../contract/data.js';
+import { type Fields, perObject } from '../../contract/data.js';
 import type { Shape } from '../../contract/shape.js';
 import { alternatives } from '../../shape/shape.js';
+import { hasOwnFields } from '../dates.js';
 
 const isEnumerable = Object.prototype.propertyIsEnumerable;
 
@@ -15,11 +16,12 @@ export function setField(data: Fields, name: string, value: unknown): void {
 }
 
 export function hasFields(data: unknown): data is Fields {
-  return isRecord(data) && !ArrayBuffer.isView(data);
+  return hasOwnFields(data) && !ArrayBuffer.isView(data);
 }
 
 export function kindOf(data: unknown): string {
   if (data === null || data === undefined) return 'null';
+  if (data instanceof Date) return 'a date';
   if (typeof data !== 'object') return `a ${typeof data}`;
   return Array.isArray(data) ? 'a list' : hasFields(data) ? 'an object' : 'bytes';
 }

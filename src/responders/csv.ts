@@ -1,0 +1,66 @@
+import { guardFormula } from '../content-type/formula-guard.js';
+import { isRecord } from '../contract/data.js';
+import type { Cell, Layout } from '../contract/layout.js';
+import type { Options } from '../contract/options.js';
+import { decline, type ItemWriter, type Responder } from '../contract/responder.js';
+
+/** Semicolons and tabs are always quoted: a spreadsheet in another locale would split the cell there, guard and all. */
+const SPLITS = /[",;\t\r\n]|^sep=/i;
+const SPLITS_OR_PIPE = /[",;|\t\r\n]|^sep=/i;
+/** Between semicolons, a reader cannot tell this from a whole number with grouped thousands. */
+const LIKE_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
+
+function textCell(text: string, splits: RegExp): string {
+  const safe = guardFormula(text);
+  return splits.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+/** Writes the lines of one table. */
+function linesOf(table: Layout, { delimiter, decimal, bom }: Options['csv']) {
+  const { columns } = table;
+  const splits = delimiter === '|' ? SPLITS_OR_PIPE : SPLITS;
+  const numberCell = (text: string): string => {
+    if (decimal !== ',') return delimiter === ';' && !decimal && LIKE_THOUSANDS.test(text) ? `${text}0` : text;
+    if (!text.includes('.')) return text;
+    // A file of one column does not show its delimiter, so a reader would take a bare comma for it.
+    return delimiter === ',' || columns.length === 1 ? `"${text.replace('.', ',')}"` : text.replace('.', ',');
+  };
+  const write = (cell: Cell): string =>
+    typeof cell === 'string'
+      ? textCell(cell, splits)
+      : typeof cell === 'number'
+        ? numberCell(String(cell))
+        : String(cell);
+  return {
+    // A reader finds the delimiter in the header, so no other may stand bare in it.
+    header: (): string =>
+      `${bom ? '\uFEFF' : ''}${columns.map((name) => textCell(name, SPLITS_OR_PIPE)).join(delimiter)}\r\n`,
+    row: (record: unknown): string => `${table.row(record).map(write).join(delimiter) || '""'}\r\n`,
+  };
+}
+
+/** Writes a record or a list of records, with nested fields as `author.name`. */
+export const csvResponder: Responder = (value, ctx) => {
+  const records: unknown[] = Array.isArray(value) ? [...value] : [value];
+  if (!records.every(isRecord)) return decline;
+  const table = ctx.table(records);
+  const { header, row } = linesOf(table, ctx.options.csv);
+  return table.columns.length === 0 ? '' : header() + records.map(row).join('');
+};
+
+csvResponder.items = (ctx): ItemWriter => {
+  const table = ctx.table();
+  const { header, row } = linesOf(table, ctx.options.csv);
+  return {
+    start: table.isFixed ? header() : '',
+    get end() {
+      return table.isFixed || table.columns.length === 0 ? '' : header();
+    },
+    item(data) {
+      const hasHeader = table.isFixed;
+      const line = row(data);
+      return hasHeader ? line : header() + line;
+    },
+    takes: isRecord,
+  };
+};

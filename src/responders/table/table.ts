@@ -1,0 +1,73 @@
+import type { Cell, Layout } from '../../contract/layout.js';
+import type { Shape } from '../../contract/shape.js';
+import { eachCell } from './cells.js';
+import { type Declared, declaredColumns, parentsOf, withDeclared } from './columns.js';
+
+/** A table that begins with these columns. Unless it is fixed, its first row adds the rest. */
+function tableWith(start: readonly string[], isFixed: boolean, asJson?: ReadonlySet<string>): Layout {
+  const columns: string[] = [];
+  const places = new Map<string, number>();
+  const parents = new Set<string>();
+  const add = (column: string): number => {
+    places.set(column, columns.length);
+    for (const parent of parentsOf(column)) parents.add(parent);
+    return columns.push(column) - 1;
+  };
+  for (const column of start) add(column);
+  let takesColumns = !isFixed;
+
+  const row = (record: unknown): Cell[] => {
+    const cells: (Cell | undefined)[] = new Array(columns.length);
+    const put = (column: string, cell: Cell | undefined): void => {
+      if (cell === undefined && !takesColumns) return;
+      let place = places.get(column);
+      if (place === undefined) {
+        // A nested record or a list that is empty in this row is no new column.
+        if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || asJson)) return;
+        if (!takesColumns) {
+          throw new TypeError(
+            `An item of a CSV stream or a sheet has the new column ${column}. The first item fixes the columns.`,
+          );
+        }
+        place = add(column);
+      }
+      if (cells[place] !== undefined)
+        throw new TypeError(`Two fields of a record would both be the CSV column ${column}.`);
+      cells[place] = cell ?? '';
+    };
+    eachCell(record, put, asJson);
+    takesColumns = false;
+    for (let place = 0; place < columns.length; place++) cells[place] ??= '';
+    return cells as Cell[];
+  };
+  return {
+    columns,
+    row,
+    get isFixed() {
+      return !takesColumns;
+    },
+  };
+}
+
+/** The columns of all records. One that is only ever empty, and that others nest under, is left out. */
+function columnsOf(records: readonly unknown[], declared: Declared | undefined): string[] {
+  const isFilled = new Map<string, boolean>();
+  const note = (column: string, cell: Cell | undefined): void => {
+    if (cell !== undefined && !isFilled.get(column)) isFilled.set(column, cell !== '');
+  };
+  for (const record of records) eachCell(record, note);
+  const columns = declared ? withDeclared([...isFilled.keys()], declared) : [...isFilled.keys()];
+  const parents = new Set(columns.flatMap(parentsOf));
+  return columns.filter((column) => isFilled.get(column) || !parents.has(column));
+}
+
+/** The table for these records, or without any for a stream. `shape` is what the route's `returns` declares. */
+export function tableFor(shape: Shape | undefined, records: readonly unknown[] | undefined): Layout {
+  const declared = shape && declaredColumns(shape);
+  if (records) return tableWith(columnsOf(records, declared), true);
+  if (!declared) return tableWith([], false);
+  // A stream's header goes out before its data is known, so a value of open size has one cell.
+  const { open, takesOthers } = declared;
+  const columns = declared.columns.filter((column) => !parentsOf(column).some((each) => open.has(each)));
+  return tableWith(columns, !takesOthers && columns.length > 0, open);
+}

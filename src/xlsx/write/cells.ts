@@ -1,0 +1,54 @@
+import { STYLE } from './parts.js';
+
+const LONGEST_TEXT = 32_767;
+const DAY_MS = 86_400_000;
+/** The day number of 1970-01-01. */
+const EPOCH = 25_569;
+/** Programs disagree on the days before March 1900, for which Excel counts a 29 February, and none has a year 10000. */
+const [FIRST_DATE, LAST_DATE] = [Date.UTC(1900, 2, 1), Date.UTC(10_000, 0, 1) - 1];
+
+/** What XML cannot hold. With the flag `u`, only a surrogate without its partner matches. */
+const UNWRITABLE = '[\\0-\\x08\\x0B\\x0C\\x0E-\\x1F\\uD800-\\uDFFF\\uFFFE\\uFFFF]';
+/** An underscore is escaped where a reader would take it for the start of an escape. LibreOffice takes `_x9_` for one. */
+const SPECIAL = new RegExp(`[&<>\\r]|${UNWRITABLE}|_(?=[xX][\\da-fA-F]{1,4}(?:_|${UNWRITABLE}))`, 'gu');
+const REFERENCES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' };
+
+const escaped = (character: string): string =>
+  REFERENCES[character] ?? `_x${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`;
+
+/** Throws for text that a spreadsheet would cut short. */
+export function checkLength(cell: unknown, column: string, row: number): void {
+  if (typeof cell !== 'string' || cell.length <= LONGEST_TEXT) return;
+  throw new RangeError(
+    `The cell ${column}${row} would have ${cell.length} characters, and a workbook's cell holds 32,767. Shorten it, or send CSV.`,
+  );
+}
+
+export function textCell(place: string, text: string, style?: number): string {
+  // The quote prefix keeps such a cell text when someone edits it.
+  const chosen = style ?? (/^[=+\-@]/.test(text) ? STYLE.quoted : undefined);
+  const space = /^\s|\s$|[\t\r\n]| {2}/.test(text) ? ' xml:space="preserve"' : '';
+  const styled = chosen === undefined ? '' : ` s="${chosen}"`;
+  return `<c r="${place}"${styled} t="inlineStr"><is><t${space}>${text.replace(SPECIAL, escaped)}</t></is></c>`;
+}
+
+function numberCell(place: string, value: number | bigint): string {
+  const size = Math.abs(Number(value));
+  const hasDigits = typeof value === 'bigint' || (Number.isInteger(value) && size < 1e21);
+  // A spreadsheet keeps 15 digits, and shows 12 or more with an exponent unless it is told otherwise.
+  if (hasDigits && size >= 1e15) return textCell(place, String(value));
+  return `<c r="${place}"${hasDigits && size >= 1e11 ? ` s="${STYLE.digits}"` : ''}><v>${value}</v></c>`;
+}
+
+function dateCell(place: string, date: Date): string {
+  const time = date.getTime();
+  if (time < FIRST_DATE || time > LAST_DATE) return textCell(place, date.toISOString());
+  return `<c r="${place}" s="${time % DAY_MS === 0 ? STYLE.day : STYLE.moment}"><v>${time / DAY_MS + EPOCH}</v></c>`;
+}
+
+/** The XML of a cell at a place such as `C7`. An empty one has none. */
+export function cellXml(place: string, cell: string | number | bigint | boolean | Date): string {
+  if (typeof cell === 'string') return cell === '' ? '' : textCell(place, cell);
+  if (typeof cell === 'boolean') return `<c r="${place}" t="b"><v>${Number(cell)}</v></c>`;
+  return cell instanceof Date ? dateCell(place, cell) : numberCell(place, cell);
+}
