@@ -1,5 +1,6 @@
-import { type Controller, setDecoder } from '../index.js';
+import { type Controller, setDecoder, setResponder } from '../index.js';
 import { xlsxDecoder } from './read/decoder.js';
+import { xlsxResponder } from './write/responder.js';
 
 const TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 
@@ -13,6 +14,7 @@ const TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'
  * }));
  */
 export function xlsx(controller?: Controller): void {
-  const formats = controller ?? { setDecoder };
+  const formats = controller ?? { setDecoder, setResponder };
   formats.setDecoder(TYPE, xlsxDecoder);
+  formats.setResponder(TYPE, xlsxResponder);
 }

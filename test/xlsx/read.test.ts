@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Controller, rows, setDecoder, supportedDecoders } from 'renderbind';
+import { Controller, rows, setDecoder, setResponder, supportedDecoders } from 'renderbind';
 import { xlsx } from 'renderbind/xlsx';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -228,6 +228,17 @@ describe('a strict workbook with prefixes, and without references', () => {
   });
 });
 
+it('reads back the workbook that it sends', async () => {
+  const controller = new Controller();
+  xlsx(controller);
+  const products = [
+    { name: '=1+1 _x0041_\r\n', price: 1.234, inStock: false, added: MOMENT },
+    { name: '007', price: -2, inStock: true },
+  ];
+  const { bytes } = await (await serve({ '/': [{ controller }, () => products] })).get('/', XLSX);
+  expect(await (await reading(Product)).list(bytes)).toEqual(products);
+});
+
 it('lets any decoder hand over a table', async () => {
   const controller = new Controller();
   const grid = async function* (body) {
@@ -243,4 +254,5 @@ it('is added to the default controller only when asked', () => {
   xlsx();
   expect(supportedDecoders().has(XLSX)).toBe(true);
   setDecoder(XLSX, null);
+  setResponder(XLSX, null);
 });
