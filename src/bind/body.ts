@@ -4,7 +4,8 @@ import type { Decoded, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
 import { uploadCharsets } from '../decoders/multipart/upload.js';
 import { ErrResponse, shorten } from '../errors/err-response.js';
-import { missing, pastLimit } from '../errors/refusals.js';
+import { missing, pastLimit, unreadWorkbook } from '../errors/refusals.js';
+import { takesFields } from '../shape/shape.js';
 import { afterReads } from '../transport/after-reads.js';
 import { RequestBody } from '../transport/request-body.js';
 import { fileContent } from './content.js';
@@ -16,6 +17,7 @@ import { bindDecoded, type Plan } from './target.js';
 import { watchRows } from './watch-rows.js';
 
 const NO_BODY: Decoded = { value: undefined, checked: true };
+const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 const OLD_EXCEL = 'application/vnd.ms-excel';
 const BY_EXTENSION = new Map<string, string>([
   ['json', ContentType.JSON],
@@ -24,11 +26,13 @@ const BY_EXTENSION = new Map<string, string>([
   ['tsv', ContentType.CSV],
   ['ndjson', ContentType.NDJSON],
   ['jsonl', ContentType.NDJSON],
-  ['xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
+  ['xlsx', XLSX],
+  ['ods', 'application/vnd.oasis.opendocument.spreadsheet'],
   ['xls', OLD_EXCEL],
 ]);
 /** What systems call a file when they know no better. Windows calls every CSV file a spreadsheet. */
 const VAGUE_TYPES = new Set<string>(['', ContentType.Data, ContentType.PlainText, OLD_EXCEL]);
+const WORKBOOK_TYPE = /^application\/vnd\.(?:ms-excel|.*\.spreadsheet)/;
 
 export function bodyOf({ exchange, transport, options }: BindContext): RequestBody {
   exchange.body ??= new RequestBody(transport, options.limits);
@@ -48,8 +52,9 @@ function unsupported(fault: string, types: Iterable<string>): ErrResponse {
 }
 
 function noDecoder(ctx: BindContext, type: string, subject: string): ErrResponse {
+  if (WORKBOOK_TYPE.test(type)) return unreadWorkbook(type === OLD_EXCEL, ctx.setup.decoders.has(XLSX));
   const fault = type ? `No decoder for ${shorten(type, 100)}` : `${subject} has no valid Content-Type`;
-  return unsupported(type === OLD_EXCEL ? `${fault}, the old .xls format` : fault, ctx.setup.decoders.keys());
+  return unsupported(fault, ctx.setup.decoders.keys());
 }
 
 /** Refuses a body of another type with a 415. A request without a body passes. */
@@ -124,7 +129,9 @@ export async function bindFile(ctx: BindContext, file: unknown, plan: Plan | und
   const sent = parseMediaType(file.type);
   const extension = /\.(\w+)$/.exec((file as File).name ?? '')?.[1]?.toLowerCase() ?? '';
   const isVague = VAGUE_TYPES.has(sent.type) || !ctx.setup.decoderFor(sent.type);
-  const type = (isVague && BY_EXTENSION.get(extension)) || sent.type;
+  // Excel saves "Unicode Text" as .txt, with tabs between the cells.
+  const isTable = extension === 'txt' && takesFields(plan?.shape);
+  const type = (isVague && (isTable ? ContentType.CSV : BY_EXTENSION.get(extension))) || sent.type;
   const decoder = ctx.setup.decoderFor(type);
   const content = fileContent(file, ctx);
   const media = { ...sent, type, charset: sent.charset ?? uploadCharsets.get(file) };
@@ -134,8 +141,8 @@ export async function bindFile(ctx: BindContext, file: unknown, plan: Plan | und
       return plan.wrapper.bindRows(decodeRows(decoder, content, media, plan.shape, 'file', ctx), 'file', ctx);
     }
   }
-  if (file.size > limits.body) throw pastLimit(limits, 'body', 'The file');
   if (!decoder) throw noDecoder(ctx, type, 'The file');
+  if (file.size > limits.body) throw pastLimit(limits, 'body', 'The file');
   const decoded = file.size === 0 ? NO_BODY : await decode(decoder, content, media, plan?.shape, ctx);
   return bindDecoded(decoded, plan, 'file', ctx);
 }

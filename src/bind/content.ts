@@ -1,7 +1,8 @@
 import { decodeText } from '../content-type/charset.js';
 import type { MediaType } from '../content-type/media-type.js';
 import { textPieces } from '../content-type/text-pieces.js';
-import type { Body } from '../contract/decoder.js';
+import type { WindowsText } from '../content-type/windows-text.js';
+import type { Body, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
 import type { Limits } from '../contract/options.js';
 import type { Shape } from '../contract/shape.js';
@@ -49,13 +50,15 @@ export function fileContent(file: Blob, { exchange }: BindContext): Content {
   return content;
 }
 
-async function* piecesOf(content: Content, limits: Limits): AsyncGenerator<Buffer> {
-  if (content.declaresMoreThan(limits.upload)) throw pastLimit(limits, 'upload');
+async function* inPieces(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  check?: (size: number) => void,
+): AsyncGenerator<Buffer> {
   let size = 0;
   let sinceTurn = 0;
-  for await (const chunk of content.consume()) {
+  for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > limits.upload) throw pastLimit(limits, 'upload');
+    check?.(size);
     for (let start = 0; start < chunk.length; start += PIECE) {
       const piece = chunk.subarray(start, start + PIECE);
       yield piece;
@@ -68,11 +71,40 @@ async function* piecesOf(content: Content, limits: Limits): AsyncGenerator<Buffe
   }
 }
 
+async function* piecesOf(content: Content, limits: Limits): AsyncGenerator<Buffer> {
+  if (content.declaresMoreThan(limits.upload)) throw pastLimit(limits, 'upload');
+  yield* inPieces(content.consume(), (size) => {
+    if (size > limits.upload) throw pastLimit(limits, 'upload');
+  });
+}
+
+async function windowsText(ctx: BindContext): Promise<WindowsText> {
+  const { WindowsText } = await import('../content-type/windows-text.js');
+  return new WindowsText(ctx.header('accept-language'));
+}
+
+async function joined(texts: AsyncIterable<string>): Promise<string> {
+  let whole = '';
+  for await (const text of texts) whole += text;
+  return whole;
+}
+
 /** What a decoder is given. The members are closures, so that it may destructure them. */
-export function bodyFor(content: Content, media: MediaType, shape: Shape | undefined, ctx: BindContext): Body {
+export function bodyFor(
+  { codePages }: Decoder,
+  content: Content,
+  media: MediaType,
+  shape: Shape | undefined,
+  ctx: BindContext,
+): Body {
   const { limits, fallbackCharset } = ctx.options;
-  const text = (): MaybePromise<string> =>
-    andThen(content.bytes(limits), (bytes) => decodeText(bytes, media.charset, fallbackCharset));
+  const texts = (chunks: AsyncIterable<Buffer>, sniff?: Parameters<Body['texts']>[0]): AsyncIterable<string> =>
+    textPieces(chunks, media.charset, fallbackCharset, sniff, codePages ? () => windowsText(ctx) : undefined);
+  const decoded = (bytes: Buffer): MaybePromise<string> =>
+    codePages && !media.charset && !fallbackCharset && !process.getBuiltinModule('node:buffer').isUtf8(bytes)
+      ? joined(texts(inPieces([bytes])))
+      : decodeText(bytes, media.charset, fallbackCharset);
+  const text = (): MaybePromise<string> => andThen(content.bytes(limits), decoded);
   return {
     type: media.type,
     charset: media.charset,
@@ -84,7 +116,7 @@ export function bodyFor(content: Content, media: MediaType, shape: Shape | undef
     withBytes: (use) => andThen(content.bytes(limits), use),
     withText: (use) => andThen(text(), (read) => (read === '' ? undefined : use(read))),
     chunks: () => piecesOf(content, limits),
-    texts: (sniff) => textPieces(piecesOf(content, limits), media.charset, fallbackCharset, sniff),
+    texts: (sniff) => texts(piecesOf(content, limits), sniff),
     consume: () => content.consume(),
     declaresMoreThan: (bytes) => content.declaresMoreThan(bytes),
     onEnd: (cleanUp) => ctx.onEnd(cleanUp),

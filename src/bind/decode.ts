@@ -50,11 +50,11 @@ export function decode(
   shape: Shape | undefined,
   ctx: BindContext,
 ): MaybePromise<Decoded> {
-  const { checked, arrange } = decoder;
+  const { checked, arrange, explain } = decoder;
   const dialect = dialectOf(decoder);
-  const body = bodyFor(content, media, shape, ctx);
+  const body = bodyFor(decoder, content, media, shape, ctx);
   const decoding = checked ? decoder(body, ctx) : runUnchecked(decoder, body, content, ctx);
-  return andThen(decoding, (value) => ({ value, dialect, checked, arrange }));
+  return andThen(decoding, (value) => ({ value, dialect, checked, arrange, explain }));
 }
 
 /** The rows of a decoder that has them. Nothing is read until the first batch is asked for. */
@@ -68,7 +68,7 @@ export function decodeRows(
 ): RowSource {
   const { limits } = ctx.options;
   if (content.declaresMoreThan(limits.upload)) throw pastLimit(limits, 'upload', `The ${subject}`);
-  const body = bodyFor(content, media, shape, ctx);
+  const body = bodyFor(decoder, content, media, shape, ctx);
   // A lone byte-order mark is no body.
   const texts: Body['texts'] = async function* (sniff) {
     let isEmpty = true;

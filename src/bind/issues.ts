@@ -9,6 +9,13 @@ export class Issues {
   readonly path: (string | number)[] = [];
   readonly #found: Issue[] = [];
 
+  readonly #explain: ((issues: readonly Issue[]) => readonly Issue[]) | undefined;
+
+  /** `explain` rewrites the issues before they are thrown. */
+  constructor(explain?: (issues: readonly Issue[]) => readonly Issue[]) {
+    this.#explain = explain;
+  }
+
   get any(): boolean {
     return this.#found.length > 0;
   }
@@ -42,10 +49,16 @@ export class Issues {
 
   /** Throws the 422, where there is anything to say. `subject` is what was bound, such as "body". */
   throwIfAny(subject: string): void {
-    const [first] = this.#found;
-    if (!first) return;
-    const others = this.#found.length - 1;
-    const summary = `${first.path ? `${first.path}: ` : ''}${first.message}${others ? ` (and ${others} more)` : ''}`;
-    throw new ErrResponse(422, `Invalid ${subject}. ${summary}`, { issues: this.#found });
+    if (!this.any) return;
+    const explained = this.#explain?.(this.#found);
+    const issues = explained?.length ? explained : this.#found;
+    throw new ErrResponse(422, summaryOf(issues, subject), { issues });
   }
+}
+
+/** The message of a 422: its first issue, and how many more there are. */
+export function summaryOf(issues: readonly Issue[], subject: string): string {
+  const { path, message, line } = issues[0] as Issue;
+  const others = issues.length > 1 ? ` (and ${issues.length - 1} more)` : '';
+  return `Invalid ${subject}${line === undefined ? '' : ` on line ${line}`}. ${path ? `${path}: ` : ''}${message}${others}`;
 }

@@ -40,7 +40,7 @@ export function bindDecoded(
 
 function bindArranged(
   value: unknown,
-  { dialect, checked }: Decoded,
+  { dialect, checked, explain }: Decoded,
   plan: Plan | undefined,
   subject: string,
   ctx: Context,
@@ -49,7 +49,7 @@ function bindArranged(
   // Plain data has no hooks.
   if (!plan) return checked ? value : withBinders(value, ctx);
 
-  const issues = new Issues();
+  const issues = new Issues(explain && ((found) => explain(found, value)));
   const { kind } = plan.shape ?? {};
   // fetch() calls every string text/plain unless it is told otherwise.
   if (!dialect && typeof value === 'string' && (kind === 'object' || kind === 'list') && /^\s*[{[]/.test(value)) {

@@ -9,6 +9,10 @@ const ASCII = Buffer.from(Array.from({ length: 128 }, (_, code) => code));
 
 type Sniff = (start: Buffer) => string | undefined;
 
+interface Reader {
+  read(chunk: Buffer, isLast: boolean): string | Promise<string>;
+}
+
 /** A name that leaves the byte order open gets that of the text's start, so that every piece is read alike. */
 function withByteOrder(label: string, start: Buffer): string {
   const name = simplify(label);
@@ -93,23 +97,25 @@ async function* withStart(chunks: AsyncIterable<Buffer>, least: number): AsyncGe
   if (start) yield start;
 }
 
-/** Reads text as it arrives, by the rules of `decodeText`. No piece is empty. */
+/** Reads text as it arrives, by the rules of `decodeText`. No piece is empty. `unlabelled` reads where nothing names a charset. */
 export async function* textPieces(
   chunks: AsyncIterable<Buffer>,
   label: string | undefined,
   fallback: string | false,
   sniff?: Sniff,
+  unlabelled?: () => Promise<Reader>,
 ): AsyncGenerator<string> {
-  let reader: PieceReader | undefined;
+  let reader: Reader | undefined;
   for await (let chunk of withStart(chunks, sniff && label === undefined ? SNIFFED : LONGEST_CHARACTER)) {
     if (!reader) {
       const mark = byteOrderMark(chunk);
-      reader = await readerFor(chunk, mark?.[0] ?? label ?? sniff?.(chunk), fallback);
+      const charset = mark?.[0] ?? label ?? sniff?.(chunk);
+      reader = await (unlabelled && !charset && !fallback ? unlabelled() : readerFor(chunk, charset, fallback));
       if (mark) chunk = chunk.subarray(mark[1].length);
     }
-    const text = reader.read(chunk, false);
+    const text = await reader.read(chunk, false);
     if (text !== '') yield text;
   }
-  const last = reader?.read(Buffer.alloc(0), true);
+  const last = await reader?.read(Buffer.alloc(0), true);
   if (last) yield last;
 }

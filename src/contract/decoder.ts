@@ -43,6 +43,15 @@ export interface Row {
   readonly line?: number | undefined;
 }
 
+/** One field that is not what the target declares. */
+export interface Issue {
+  /** Where it is, such as `items.0.qty`. Empty for the whole value. */
+  path: string;
+  message: string;
+  /** For `rows`: the line that the row starts on, counted from 1, where the format has lines. */
+  line?: number;
+}
+
 /** How a decoder's value becomes a target's data. */
 export interface Reading {
   /** Without one, values have types of their own, as in JSON. */
@@ -51,6 +60,8 @@ export interface Reading {
   checked?: boolean | undefined;
   /** Where structure depends on the target, this makes the data from the decoder's value, for each target. It may be async. */
   arrange?(value: unknown, shape: Shape | undefined, ctx: Context): unknown;
+  /** Rewrites the issues that a target has with the arranged data, as to say where each stands in the file. */
+  explain?(issues: readonly Issue[], data: unknown): readonly Issue[];
 }
 
 /**
@@ -65,6 +76,8 @@ export interface Decoder extends Reading {
   text?: boolean;
   /** It gives an async iterable of batches of `TableRow`s, which are read as CSV is. It needs no other member. */
   table?: boolean;
+  /** Text that names no charset and is not UTF-8 is read as a Windows program saves it, where that reads one way. */
+  codePages?: boolean;
   /** Lets `rows(Target)` read this format: it gives the members of the list in batches, and holds each to `limits.body`. */
   rows?(body: Body, ctx: Context): AsyncIterable<readonly Row[]>;
 }

@@ -11,8 +11,8 @@ export interface Shape {
   /** A string with a format, pattern, enum or minimum length. */
   constrained?: boolean;
   pattern?: string;
-  /** A string with one of these formats. */
-  dated?: 'date' | 'date-time' | undefined;
+  /** The format of a string, such as `date`. */
+  format?: string;
   /** A union of one, whose schema has a fallback for what cannot be converted. */
   forgiving?: boolean;
   /** An object that the schema's own function rearranges first, so its fields need not be those that are sent. */

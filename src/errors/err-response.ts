@@ -1,11 +1,7 @@
+import type { Issue } from '../contract/decoder.js';
 import type { ErrorLog } from '../contract/options.js';
 
-/** One field that is not what the target declares. */
-export interface Issue {
-  /** Where it is, such as `items.0.qty`. Empty for the whole value. */
-  path: string;
-  message: string;
-}
+export type { Issue };
 
 export interface ErrResponseOptions {
   /** Sent in place of a fresh pin. */

@@ -47,6 +47,12 @@ export function noList(subject: string): ErrResponse {
   return new ErrResponse(422, `Invalid ${subject}. ${message}`, { issues: [{ path: '', message }] });
 }
 
+export function unreadWorkbook(isOld = false, readsXlsx = false): ErrResponse {
+  const fault = `The file is a workbook${isOld ? ' in the old .xls format' : ''}, which is not read here`;
+  const advice = readsXlsx ? 'Save it as .xlsx' : 'Save its sheet as "CSV UTF-8", and send that as text/csv';
+  return new ErrResponse(415, `${fault}. ${advice}.`);
+}
+
 export function stalled(idle: number): ErrResponse {
   const message = `No more of the body arrived for ${idle} ms. Raise limits.idle to wait longer.`;
   return new ErrResponse(408, message, { headers: { connection: 'close' } });

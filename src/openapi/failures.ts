@@ -15,7 +15,11 @@ const TEXT = { type: 'string' };
 const CODE = { type: 'string', description: 'Ties this answer to its entry in the log.' };
 const ISSUES = withXmlForm({
   type: 'array',
-  items: { type: 'object', properties: { path: TEXT, message: TEXT }, required: ['path', 'message'] },
+  items: {
+    type: 'object',
+    properties: { path: TEXT, message: TEXT, line: { type: 'integer' } },
+    required: ['path', 'message'],
+  },
 });
 
 function defined(name: string, required: string[], properties: Fields): Fields {

@@ -33,6 +33,7 @@ const GIVES: Record<string, Holds> = {
 };
 
 function carries(table: Record<string, Holds>, isBuiltIn: boolean, type: string, shape: Shape): boolean {
+  if (type.endsWith('spreadsheetml.sheet')) return isTable(shape);
   return !isBuiltIn || (table[type]?.(shape) ?? true);
 }
 

@@ -1,3 +1,4 @@
+import { summaryOf } from '../bind/issues.js';
 import type { Plan, RowSource } from '../bind/plan.js';
 import { bindDecoded } from '../bind/target.js';
 import type { Context } from '../contract/context.js';
@@ -6,18 +7,12 @@ import { nextTurn, SLICE_MS } from '../contract/slices.js';
 import { ErrResponse, type Issue } from '../errors/err-response.js';
 import { cutShort } from '../errors/refusals.js';
 
-/** What is wrong with a row. Its path begins with the row's index. */
-export interface RowIssue extends Issue {
-  /** The line that the row starts on, counted from 1, where the format has lines. */
-  line?: number;
-}
-
 export interface RowsOptions {
   /** Is told of each row that is not valid, which is then skipped. It may be async, and what it throws ends the loop. */
-  onInvalid?: ((issues: readonly RowIssue[], ctx: Context) => unknown) | undefined;
+  onInvalid?: ((issues: readonly Issue[], ctx: Context) => unknown) | undefined;
 }
 
-function issuesOf(error: ErrResponse, index: number, line: number | undefined): RowIssue[] {
+function issuesOf(error: ErrResponse, index: number, line: number | undefined): Issue[] {
   const issues = error.issues?.length ? error.issues : [{ path: '', message: error.message || 'Invalid' }];
   return issues.map((issue) => ({
     ...issue,
@@ -26,15 +21,12 @@ function issuesOf(error: ErrResponse, index: number, line: number | undefined): 
   }));
 }
 
-function refusal(error: ErrResponse, issues: RowIssue[], subject: string): ErrResponse {
+function refusal(error: ErrResponse, issues: Issue[], subject: string): ErrResponse {
   // A hook's own kind of error stays what the application expects to catch.
   if (error.constructor !== ErrResponse) return error;
-  const [{ path, message, line }] = issues as [RowIssue];
-  const where = line === undefined ? '' : ` on line ${line}`;
-  const others = issues.length > 1 ? ` (and ${issues.length - 1} more)` : '';
   const { code, headers, log, statusText, cause } = error;
   const kept = { code, headers, log, statusText, ...(cause === undefined ? {} : { cause }) };
-  return new ErrResponse(422, `Invalid ${subject}${where}. ${path}: ${message}${others}`, { ...kept, issues });
+  return new ErrResponse(422, summaryOf(issues, subject), { ...kept, issues });
 }
 
 /** Binds each row when the loop asks for it, so that a row's hooks run after the work on the row before. */

@@ -2,7 +2,7 @@ import { ContentType } from '../content-type/content-type.js';
 import type { Decoder } from '../contract/decoder.js';
 import { decline, type Responder } from '../contract/responder.js';
 import { bytesDecoder } from '../decoders/bytes.js';
-import { csvDecoder } from '../decoders/csv/decoder.js';
+import { csvDecoder, TSV_TYPE } from '../decoders/csv/decoder.js';
 import { formDecoder } from '../decoders/form/decoder.js';
 import { jsonDecoder } from '../decoders/json.js';
 import { multipartDecoder } from '../decoders/multipart/decoder.js';
@@ -27,6 +27,13 @@ export const BUILT_IN_DECODERS: ReadonlyMap<string, Decoder> = new Map<string, D
   [ContentType.NDJSON, ndjsonDecoder],
   [ContentType.PlainText, textDecoder],
   [ContentType.Data, bytesDecoder],
+]);
+
+/** Types that have no decoder of their own, and are read by that of another. */
+export const READ_AS: ReadonlyMap<string, string> = new Map([
+  ['application/csp-report', ContentType.JSON],
+  ['application/jsonl', ContentType.NDJSON],
+  [TSV_TYPE, ContentType.CSV],
 ]);
 
 /** A wildcard in Accept tries them in this order. */

@@ -4,7 +4,7 @@ import { perObject } from '../contract/data.js';
 import type { Decoder } from '../contract/decoder.js';
 import type { Options } from '../contract/options.js';
 import type { Responder } from '../contract/responder.js';
-import { BUILT_IN_RESPONDERS } from './formats.js';
+import { BUILT_IN_RESPONDERS, READ_AS } from './formats.js';
 
 const offerOf = perObject((produces: readonly string[]) => new Offer(produces));
 
@@ -25,7 +25,7 @@ export class Setup {
   }
 
   decoderFor(type: string): Decoder | undefined {
-    return this.decoders.get(type) ?? this.decoders.get(syntaxOf(type));
+    return this.decoders.get(type) ?? this.decoders.get(READ_AS.get(type) ?? syntaxOf(type));
   }
 
   responderFor(type: string): Responder | undefined {

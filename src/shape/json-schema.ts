@@ -94,8 +94,8 @@ export function shapeOfJsonSchema(root: Fields, side: Side = 'input'): Shape {
     if (kind !== 'string') return { kind };
     if (node.format === 'binary') return { kind: 'file' };
     const pattern = node.pattern as string | undefined;
-    const dated = node.format === 'date' || node.format === 'date-time' ? node.format : undefined;
-    return { kind, pattern, dated, constrained: Boolean(node.format || pattern || node.minLength || node.allOf) };
+    const format = node.format as string | undefined;
+    return { kind, pattern, format, constrained: Boolean(format || pattern || node.minLength || node.allOf) };
   }
 
   function object(node: Fields): Shape {

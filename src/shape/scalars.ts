@@ -1,6 +1,7 @@
 import type { Scalar } from '../contract/shape.js';
 import { quote } from '../errors/err-response.js';
 import { boundedBigInt } from '../errors/refusals.js';
+import { isoOfMailDate } from './mail-date.js';
 
 /** Stands in for a value that could not be read, and says why. */
 export class Unreadable {
@@ -33,10 +34,11 @@ function readNumber(text: string, isInteger: boolean): number | Unreadable {
   return Math.abs(number) > Number.MAX_SAFE_INTEGER && INTEGER.test(text) ? numberFor(BigInt(text)) : number;
 }
 
-/** Reads ISO 8601. A time without an offset is UTC, so that the server's own zone never changes a value. */
+/** Reads ISO 8601 and RFC 5322. A time without an offset is UTC, so that the server's own zone never changes a value. */
 export function readDate(text: string): Date | Unreadable {
-  const found = ISO_DATE.exec(text);
-  if (!found && ISO_DATE.test(text.replace(/ (?=\d\d:?\d\d$)/, '+'))) {
+  const found = ISO_DATE.exec(text) ?? ISO_DATE.exec(isoOfMailDate(text) ?? '');
+  const withPlus = found ? '' : text.replace(/ (?=\d\d:?\d\d$)/, '+');
+  if (!found && (ISO_DATE.test(withPlus) || isoOfMailDate(withPlus))) {
     return new Unreadable(
       `${quote(text)} has a space where its offset's + belongs. In a URL or a form, write + as %2B`,
     );

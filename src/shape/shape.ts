@@ -39,6 +39,12 @@ export function canBe(shape: Shape, kind: Shape['kind']): boolean {
   return shape.kind === 'union' ? alternatives(shape).some((each) => each.kind === kind) : shape.kind === kind;
 }
 
+/** Whether a value of this shape is a list or an object, and cannot be text. */
+export function takesFields(shape: Shape | undefined): boolean {
+  const options = shape ? alternatives(shape) : [];
+  return options.length > 0 && options.every(({ kind }) => kind === 'list' || kind === 'object');
+}
+
 /** A shape and every shape inside it. */
 export function partsOf(shape: Shape): Shape[] {
   return reachable(shape, ({ options = [], tuple = [], member, fields }) => [

@@ -70,7 +70,7 @@ it.each([
     seen[outcome]++;
     if (outcome === 'refused') expect([400, 422]).toContain(got.status);
     else if (outcome === 'same') expect(got.values).toEqual(expected.values);
-    else expect(got.message).toMatch(/above it was read as|left out of the rows above/);
+    else expect(got.message).toMatch(/above it was read as|left out of the rows above|lacks the column/);
   });
   await fc.assert(property, { seed: 16, numRuns: 1000 });
   expect(seen.same).toBeGreaterThan(300);
@@ -179,7 +179,7 @@ it('refuses every ambiguous number of a long column, and quotes the first ones',
   expect(values[0].price.reason).toMatch(/1,234.* is ambiguous/);
   expect(values[10_000]).toEqual({
     name: 'a',
-    price: { reason: expect.stringMatching(/^The number is ambiguous/) },
+    price: { reason: expect.stringMatching(/^The cell is ambiguous/) },
     weight: 2,
   });
 });

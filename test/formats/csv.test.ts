@@ -94,8 +94,8 @@ describe('a number that reads two ways', () => {
     },
   );
 
-  it('is not made of a percentage or a price', async () => {
-    expect(faults(await read('n;m\n5%;3 €'))).toEqual(['0.m', '0.n']);
+  it('is not made of a percentage', async () => {
+    expect(faults(await read('n;m\n5%;3 €'))).toEqual(['0.n']);
   });
 });
 

@@ -63,7 +63,7 @@ export class CellReader {
     else if (row.cells.some((cell) => cell.includes('\0'))) {
       const fault = 'The CSV header holds NUL bytes, as UTF-16 does';
       throw new ErrResponse(400, `${fault}. Send UTF-8, or name its charset in Content-Type.`);
-    } else this.heading = { header: row, title: this.#title, hintsAtComma: this.#found.delimiter === ';' };
+    } else this.heading = { header: row, title: this.#title, delimiter: this.#found.delimiter };
   }
 
   #bound({ cells, line }: CellRow): void {

@@ -4,8 +4,10 @@ import { childShape, fieldName } from '../../shape/field-names.js';
 import { readScalar, Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe, isNullable } from '../../shape/shape.js';
 import type { CellRow } from './column.js';
+import { readingsOf } from './date-spellings.js';
 import { namedFields } from './header.js';
 import { isNumber } from './numbers.js';
+import { lacking } from './places.js';
 
 /** Where each column's cells go in a record. A column that has neither a name nor content has no path. */
 export type Paths = readonly (readonly string[] | undefined)[];
@@ -41,8 +43,8 @@ export function requireHeader(names: readonly string[], paths: Paths, record: Sh
 }
 
 /** The required fields that no column fills. Of a union, those of the alternative that lacks the fewest. */
-function missingColumns(paths: Paths, record: Shape): string[] {
-  const lacking = alternatives(record).map((shape) =>
+export function missingColumns(paths: Paths, record: Shape): string[] {
+  const lacked = alternatives(record).map((shape) =>
     [...(shape.fields ?? [])].flatMap(([name, field]) => {
       if (!field.required || field.shape.forgiving || canBe(field.shape, 'any')) return [];
       const below = paths.flatMap((path) => (path?.[0] && fieldName(shape, path[0]) === name ? [path.slice(1)] : []));
@@ -53,7 +55,7 @@ function missingColumns(paths: Paths, record: Shape): string[] {
       return missingColumns(below, field.shape).map((inner) => `${name}.${inner}`);
     }),
   );
-  return lacking.sort((left, right) => left.length - right.length)[0] ?? [];
+  return lacked.sort((left, right) => left.length - right.length)[0] ?? [];
 }
 
 /** With no row to validate, a file that has lost its line ends would pass for an empty list. */
@@ -61,8 +63,7 @@ export function checkLoneHeader(names: readonly string[], paths: Paths, record: 
   const advice = 'If its line ends were lost on the way, send it with curl --data-binary, not -d';
   const missing = missingColumns(paths, record);
   if (missing.length > 0) {
-    const columns = `${missing.length > 1 ? 'columns' : 'column'} ${shorten(missing.join(', '), 300)}`;
-    throw invalidTable(`The header lacks the ${columns}, and no row follows it${hasLineEnd ? '' : `. ${advice}`}`);
+    throw invalidTable(`${lacking(missing)}, and no row follows it${hasLineEnd ? '' : `. ${advice}`}`);
   }
   // Even one row that is joined to its header makes more than half of the cells.
   if (!hasLineEnd && hasFixedFields(record) && namedFields(names, record) * 2 < names.length) {
@@ -71,6 +72,8 @@ export function checkLoneHeader(names: readonly string[], paths: Paths, record: 
 }
 
 function fits(cell: string, { kind }: Shape): boolean {
+  if (kind === 'date' && readingsOf(cell)) return true;
+  if (kind === 'boolean' && /^[yntf]$/i.test(cell)) return true;
   if (kind === 'number' || kind === 'bigint') return isNumber(cell);
   return (kind === 'date' || kind === 'boolean') && !(readScalar(cell, kind) instanceof Unreadable);
 }

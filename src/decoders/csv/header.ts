@@ -3,7 +3,7 @@ import { fieldName } from '../../shape/field-names.js';
 import { alternatives } from '../../shape/shape.js';
 import { isEmptyRow, RowScanner, type ScannedRow } from './rows.js';
 
-const DELIMITERS = [',', ';', '\t'];
+const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_LENGTH = 2 ** 16;
 const SAMPLE_STEP = 2 ** 11;
 export const SAMPLE_ROWS = 50;
@@ -50,7 +50,23 @@ export function namedFields(cells: readonly string[], record: Shape | undefined)
   const shapes = record ? alternatives(record) : [];
   const names = new Set(cells.slice(0, 1000).map((cell) => cell.trim()));
   const declared = (name: string): boolean => shapes.some((shape) => fieldName(shape, name) !== undefined);
-  return [...names].filter((name) => declared(name) || declared(name.split(/[.[]/, 1)[0] ?? '')).length;
+  return [...names].filter((name) => [name, name.split(/[.[]/, 1)[0] ?? '', withoutUnit(name)].some(declared)).length;
+}
+
+function withoutUnit(name: string): string {
+  return name.length > 200 ? name : name.replace(/ *\([^()]+\)$| +\[[^[\]\d]+\]$/, '');
+}
+
+/** The names of a header, where one such as `Price (EUR)` loses its unit if no other column fills that field. */
+export function withoutUnits(names: readonly string[], record: Shape | undefined): string[] {
+  const fieldFor = (name: string): string | undefined =>
+    record && alternatives(record).flatMap((shape) => fieldName(shape, name.trim()) ?? [])[0];
+  const claims = names.map((name) => fieldFor(name) ?? fieldFor(withoutUnit(name.trim())));
+  return names.map((name, at) => {
+    const claim = claims[at];
+    const isSole = claim !== undefined && claims.indexOf(claim) === claims.lastIndexOf(claim);
+    return isSole && fieldFor(name) === undefined ? withoutUnit(name.trim()) : name;
+  });
 }
 
 /** The row that names the most declared fields. A row below the first must be mostly such names, or name most fields. */
@@ -76,8 +92,8 @@ function requiredFields({ fields }: Shape): number {
 }
 
 /** Finds the header and the delimiter: by the names that the target declares, else by which gives even rows. */
-export function findHeader(start: string, record: Shape | undefined): Header {
-  const [{ length: offset } = '', stated] = STATED_DELIMITER.exec(start.slice(0, START_LENGTH)) ?? [];
+export function findHeader(start: string, record: Shape | undefined, known?: string): Header {
+  const [{ length: offset } = '', stated = known] = STATED_DELIMITER.exec(start.slice(0, START_LENGTH)) ?? [];
   const text = start.slice(offset, START_LENGTH);
   const needed = Math.max(1, Math.min(...(record ? alternatives(record) : []).map(requiredFields)));
   const candidates = (stated ? [stated] : DELIMITERS).map((delimiter, order) => {
@@ -88,7 +104,9 @@ export function findHeader(start: string, record: Shape | undefined): Header {
     const even = rows.filter((cells, at) => at >= row && cells.length === columns && !sampled.faulty.has(at)).length;
     const isSpaced = sampled.rows[row]?.isSpaced === true;
     // Where a comma and a semicolon fit equally well, the commas are more likely inside the cells.
-    const merits = columns > 1 ? [named, even, 1, -sampled.faulty.size, columns, order] : [named, 0, 0, 0, 0, -order];
+    // A pipe is the least likely of all.
+    const ties = [-sampled.faulty.size, Number(delimiter !== '|'), columns, order];
+    const merits = columns > 1 ? [named, even, 1, ...ties] : [named, 0, 0, 0, 0, 0, -order];
     const isLikely = (named >= needed && rows.length > row + 1) || rows.length === SAMPLE_ROWS;
     return { delimiter, isSpaced, row, offset, isLikely, merits };
   });

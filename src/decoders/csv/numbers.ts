@@ -1,8 +1,9 @@
 import type { Shape } from '../../contract/shape.js';
 import { quote } from '../../errors/err-response.js';
-import { Unreadable } from '../../shape/scalars.js';
+import type { Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe } from '../../shape/shape.js';
-import { type Column, UNSETTLED } from './column.js';
+import { amountIn } from './amounts.js';
+import { type Column, type FileHints, refusals, UNSETTLED } from './column.js';
 
 /** Digits with this decimal mark, and thousands marked by the other one, a space or an apostrophe. */
 function style(decimal: string, group: string): RegExp {
@@ -26,7 +27,8 @@ export function holdsNumbers(shape: Shape): boolean {
   return !canBe(shape, 'string') && (canBe(shape, 'number') || canBe(shape, 'bigint'));
 }
 
-export function isNumber(text: string): boolean {
+export function isNumber(cell: string): boolean {
+  const text = amountIn(cell).number;
   return /\d/.test(text) && (POINT.test(text) || COMMA.test(text));
 }
 
@@ -49,43 +51,32 @@ function plainDecimals(cell: string): number {
   return decimals;
 }
 
-/** A message of its own for each of a million cells would take far more memory than the file does. */
-const MOST_QUOTED = 10_000;
-
-interface Fault {
-  readonly explain: (text: string) => string;
-  readonly unquoted: Unreadable;
-}
-
-const LOST_DIGITS =
+const ROUNDED =
   'has been rounded by a spreadsheet, and its last digits are lost. Format the column as text, or as a number without decimals, and save it again';
-const ROUNDED: Fault = { explain: () => LOST_DIGITS, unquoted: new Unreadable(`The number ${LOST_DIGITS}`) };
-const AMBIGUOUS: Fault = {
-  explain: (text) =>
-    `is ambiguous: it reads two ways, as ${withPoint(text)} or ${withComma(text)}, and its column does not settle which`,
-  unquoted: new Unreadable('The number is ambiguous: it reads two ways, and its column does not settle which'),
-};
+const AMBIGUOUS =
+  'is ambiguous: it reads two ways, with its mark as the decimal one or between thousands, and its column does not settle which. Save the column without thousands separators, or with two decimals';
 
 type Mark = 'point' | 'comma';
 
 /** Learns from a column's cells which decimal mark it uses, and rewrites each as a plain decimal. */
 export class NumberColumn implements Column {
-  readonly #file: { hintsAtComma: boolean };
+  readonly #file: FileHints;
   readonly #holdsIntegers: boolean;
   readonly #givesNumbers: boolean;
-  #sawPoint = false;
-  #sawComma = false;
-  #refused = 0;
+  readonly #refuse = refusals();
+  #sawPoint: boolean;
+  #sawComma: boolean;
+  /** The first currency that a cell has named. */
+  #currency: string | undefined;
   /** The first cell that was read although it reads two ways, and the mark that was taken for it. */
   #relied: { text: string; mark: Mark } | undefined;
 
-  /**
-   * The columns of one file share `file`: a decimal comma in one casts doubt on `1.234` in the others.
-   * With `givesNumbers`, a plain cell is read as a number, which spares the converter a second look.
-   */
-  constructor(shape: Shape, file: { hintsAtComma: boolean }, givesNumbers: boolean) {
+  /** With `givesNumbers`, a plain cell is read as a number, which spares the converter a second look. */
+  constructor(shape: Shape, file: FileHints, givesNumbers: boolean) {
     this.#holdsIntegers = alternatives(shape).every((each) => each.kind !== 'number' || each.integer);
     this.#file = file;
+    this.#sawPoint = file.decimal === '.';
+    this.#sawComma = file.decimal === ',';
     this.#givesNumbers = givesNumbers;
   }
 
@@ -94,11 +85,16 @@ export class NumberColumn implements Column {
     if (decimals === 0 || cell === '') return;
     if (decimals > 0 && decimals !== 3) {
       this.#sawPoint = true;
+      this.#file.hintsAtPoint = true;
       return;
     }
-    const text = cell.trim();
+    const { number: text, currency } = amountIn(cell);
     const [point, comma] = [POINT.test(text), COMMA.test(text)];
-    if (point && !comma) this.#sawPoint = true;
+    if (point || comma) this.#currency ??= currency;
+    if (point && !comma) {
+      this.#sawPoint = true;
+      this.#file.hintsAtPoint = true;
+    }
     if (comma && !point) {
       this.#sawComma = true;
       this.#file.hintsAtComma = true;
@@ -115,13 +111,17 @@ export class NumberColumn implements Column {
 
   #rewrite(cell: string, isFinal: boolean): string | Unreadable | typeof UNSETTLED {
     if (cell === '') return cell;
-    const text = cell.trim();
-    if (this.#holdsIntegers && isRounded(text)) {
-      return this.#refuse(text, ROUNDED);
-    }
+    const { number: text, currency } = amountIn(cell);
+    if (this.#holdsIntegers && isRounded(text)) return this.#refuse(text, ROUNDED);
     const [point, comma] = [POINT.test(text), COMMA.test(text)];
+    if (!point && !comma) return cell;
+    if (currency && currency !== this.#currency) {
+      return this.#refuse(
+        cell,
+        `is in another currency than the ${this.#currency} above it. Use one currency in a column`,
+      );
+    }
     if (point !== comma) return point ? withPoint(text) : withComma(text);
-    if (!point) return cell;
     if (!/[.,]/.test(text)) return withPoint(text);
     const mark = this.#markOf(text);
     if (mark) {
@@ -131,10 +131,6 @@ export class NumberColumn implements Column {
     // A column that has shown both marks stays ambiguous, whatever follows.
     if (!isFinal && !this.#sawPoint) return UNSETTLED;
     return this.#refuse(text, AMBIGUOUS);
-  }
-
-  #refuse(text: string, fault: Fault): Unreadable {
-    return this.#refused++ < MOST_QUOTED ? new Unreadable(`${quote(text)} ${fault.explain(text)}`) : fault.unquoted;
   }
 
   contradiction(): string | undefined {
@@ -147,7 +143,12 @@ export class NumberColumn implements Column {
   /** The decimal mark of a cell that reads two ways, as far as the file has shown it. */
   #markOf(text: string): Mark | undefined {
     if (this.#sawPoint !== this.#sawComma) return this.#sawPoint ? 'point' : 'comma';
-    // Where nothing hints at a decimal comma, a point means what it does in every other format.
-    return text.includes(',') || this.#file.hintsAtComma ? undefined : 'point';
+    const { hintsAtComma, hintsAtPoint, hasCommasBetweenCells } = this.#file;
+    // An integer has no decimals, so its mark groups thousands where the file does not use that mark for decimals.
+    const mayGroup = this.#holdsIntegers && !this.#sawPoint;
+    if (text.includes(',')) return mayGroup && hasCommasBetweenCells && !hintsAtComma ? 'point' : undefined;
+    if (hintsAtComma) return mayGroup && !hintsAtPoint ? 'comma' : undefined;
+    // Here a point means what it does in every other format. Money, though, rarely has three decimals.
+    return this.#currency ? undefined : 'point';
   }
 }

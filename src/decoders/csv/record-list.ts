@@ -6,14 +6,15 @@ import { pastLimit } from '../../errors/refusals.js';
 import { canBe } from '../../shape/shape.js';
 import { UNSETTLED } from './column.js';
 import { invalidTable } from './header-checks.js';
+import { placed, placedAlone } from './places.js';
 import { CELLS_A_STEP, type RecordReader } from './records.js';
 
 export function isOneRecord(shape: Shape | undefined): boolean {
   return shape !== undefined && canBe(shape, 'object') && !canBe(shape, 'list');
 }
 
-export function onlyRecord(records: readonly unknown[]): unknown {
-  if (records.length === 1) return records[0];
+export function onlyRecord(records: unknown[]): unknown {
+  if (records.length === 1) return placedAlone(records);
   throw invalidTable(`Expected one row below the header, received ${records.length}`);
 }
 
@@ -24,6 +25,7 @@ export function onlyRecord(records: readonly unknown[]): unknown {
 export class RecordList {
   readonly #isFinal: boolean;
   readonly #limits: Limits;
+  readonly #lines: number[] = [];
   #work = 0;
   count = 0;
   /** Undefined where it takes the final pass. */
@@ -43,11 +45,13 @@ export class RecordList {
       throw pastLimit(this.#limits, 'body', 'The CSV, with its short rows filled up,');
     }
     if (!isFinal && reader.contradiction()) this.records = undefined;
-    for (const { cells } of rows) {
+    if (this.records && this.count === rows.length) placed(this.records, this.#lines, reader);
+    for (const { cells, line } of rows) {
       if (!this.records) break;
       const value = reader.read(cells, isFinal);
       if (value === UNSETTLED) this.records = undefined;
       else this.records.push(value);
+      this.#lines.push(line);
       this.#work += reader.weight;
       if (this.#work < CELLS_A_STEP) continue;
       this.#work = 0;

@@ -4,6 +4,7 @@ import type { Limits } from '../../contract/options.js';
 import { pastLimit } from '../../errors/refusals.js';
 import { UNSETTLED } from './column.js';
 import { invalidTable } from './header-checks.js';
+import { lacking } from './places.js';
 import { CELLS_A_STEP, type RecordReader } from './records.js';
 
 /** Beyond the first `limits.body`, filling up short rows may make this many cells for each byte of the rows. */
@@ -30,6 +31,7 @@ export class RecordStream {
   #heldBytes = 0;
   #cellsLeft: number;
   #batch: Row[] = [];
+  #hasRead = false;
   isEmpty = true;
 
   constructor(reader: RecordReader, limits: Limits) {
@@ -84,6 +86,9 @@ export class RecordStream {
 
   #read({ cells, line }: TableRow, isFinal: boolean): boolean {
     const value = this.#reader.read(cells, isFinal);
+    // Each row would be refused for it, and `onInvalid` would then skip them all.
+    if (!this.#hasRead && this.#reader.missing.length > 0) throw invalidTable(lacking(this.#reader.missing));
+    this.#hasRead = true;
     if (value !== UNSETTLED) this.#batch.push({ value, line });
     return value !== UNSETTLED;
   }

@@ -2,23 +2,25 @@ import { unguardFormula } from '../../content-type/formula-guard.js';
 import type { Cell, TableRow } from '../../contract/cells.js';
 import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
-import { ErrResponse, quote } from '../../errors/err-response.js';
+import { quote } from '../../errors/err-response.js';
 import { pastLimit, safeKey } from '../../errors/refusals.js';
-import { childShape } from '../../shape/field-names.js';
 import { Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe, isClosed } from '../../shape/shape.js';
 import { fieldPath } from '../form/field-path.js';
 import { fieldTree } from '../form/field-tree.js';
-import { type CellRow, type Column, UNSETTLED } from './column.js';
+import { type CellRow, type Column, type Conventions, UNSETTLED } from './column.js';
+import { columnFor } from './columns.js';
+import { withoutUnits } from './header.js';
 import {
   cellShape,
   checkLoneHeader,
   invalidTable,
+  missingColumns,
   type Paths,
   refuseDataAsTitle,
   requireHeader,
 } from './header-checks.js';
-import { holdsNumbers, NumberColumn } from './numbers.js';
+import { Overhang } from './overhang.js';
 import { markContradiction, repeatedBooleans } from './repeated-booleans.js';
 import { type TypedCell, typedReader } from './typed-cells.js';
 
@@ -33,8 +35,8 @@ export interface Heading {
   readonly header: CellRow;
   /** The row right above the header, unless it is empty. */
   readonly title: CellRow | undefined;
-  /** The kind of file suggests decimal commas, as semicolons between cells do. */
-  readonly hintsAtComma: boolean;
+  /** What stands between the cells, where the file is text. Semicolons suggest decimal commas. */
+  readonly delimiter?: string;
   /** Its text has no guards against formulas, since the format tells the two apart. */
   readonly isVerbatim?: boolean;
 }
@@ -48,6 +50,8 @@ export class RecordReader {
   readonly #columns: readonly (Column | undefined)[];
   readonly #typed: (((cell: TypedCell) => unknown) | undefined)[] = [];
   readonly #isVerbatim: boolean;
+  readonly #isDeclared: readonly boolean[];
+  readonly #overhang: Overhang;
   /** The values of the row being read. No record keeps this list. */
   readonly #values: unknown[];
   #build: ((values: unknown[]) => unknown) | undefined;
@@ -58,12 +62,24 @@ export class RecordReader {
   /** How many cells and nested objects it takes to make a record, however short its row is. */
   readonly weight: number;
 
-  constructor({ header, title, hintsAtComma, isVerbatim = false }: Heading, record: Shape | undefined, limits: Limits) {
+  constructor(
+    { header, title, delimiter, isVerbatim = false }: Heading,
+    record: Shape | undefined,
+    limits: Limits,
+    stated: Conventions = {},
+  ) {
     this.#record = record;
     this.#title = title;
     this.#isVerbatim = isVerbatim;
-    this.#names = header.cells.map((cell) => this.#textOf(cell));
-    const file = { hintsAtComma };
+    this.#names = withoutUnits(isVerbatim ? header.cells : header.cells.map(unguardFormula), record);
+    this.#overhang = new Overhang(header.cells.length);
+    const file = {
+      ...stated,
+      hasCommasBetweenCells: delimiter === ',',
+      // In a workbook, nothing shows the locale in which a number was typed as text.
+      hintsAtComma: delimiter === ';' || delimiter === undefined,
+      hintsAtPoint: delimiter === undefined,
+    };
     let weight = 0;
     const paths = this.#names.map((name) => {
       const path = this.#keepsNames ? [safeKey(name)] : fieldPath(name.trim(), record, limits, 'The CSV');
@@ -72,14 +88,8 @@ export class RecordReader {
       throw pastLimit(limits, 'fields', 'The CSV header, with its nested names,');
     });
     this.weight = weight;
-    this.#columns = paths.map((path) => {
-      const shape = cellShape(record, path);
-      if (!shape || !holdsNumbers(shape)) return undefined;
-      // A union picks its branch by the text of the cells, so only a plain field of a plain record gets a number.
-      const isPlain =
-        record?.kind === 'object' && path.length === 1 && isPlainNumber(childShape(record, path[0] ?? ''));
-      return new NumberColumn(shape, file, isPlain);
-    });
+    this.#columns = paths.map((path) => columnFor(record, path, file));
+    this.#isDeclared = paths.map((path) => (cellShape(record, path)?.kind ?? 'any') !== 'any');
     // Spreadsheets save columns that once held something, with no name and no content.
     this.#paths = paths.map((path, at) => (this.#names[at]?.trim() === '' ? undefined : path));
     this.#values = paths.map(() => '');
@@ -90,16 +100,14 @@ export class RecordReader {
   }
 
   /** Takes note of what a row shows about its columns. Every row comes here, in order, before it is read. */
-  learn({ cells, line }: TableRow): void {
-    if (cells.length > this.#names.length) {
-      const fault = `The CSV row on line ${line} has ${cells.length} cells, and the header has ${this.#names.length}`;
-      throw new ErrResponse(400, `${fault}. Put quotes around a cell that holds the delimiter.`);
-    }
-    for (let at = 0; at < cells.length; at++) {
+  learn(row: TableRow): void {
+    this.#overhang.learn(row);
+    const { cells } = row;
+    for (let at = 0; at < Math.min(cells.length, this.#names.length); at++) {
       const cell = cells[at] as Cell;
       if (cell === '') continue;
       if (!this.#paths[at]) this.#takeInUnnamed(at);
-      if (typeof cell === 'string') this.#columns[at]?.learn(this.#textOf(cell));
+      if (typeof cell === 'string') this.#columns[at]?.learn(this.#textOf(cell, at));
     }
   }
 
@@ -118,6 +126,7 @@ export class RecordReader {
   /** Gives a row's record, or UNSETTLED where one of its cells is. With `isFinal`, every row has been learned from. */
   read(cells: readonly Cell[], isFinal: boolean): unknown {
     this.#build ??= this.#plan();
+    if (this.#overhang.isInDoubt(isFinal)) return UNSETTLED;
     const values = this.#values;
     for (let at = 0; at < values.length; at++) {
       const cell = at < cells.length ? (cells[at] as Cell) : '';
@@ -125,7 +134,7 @@ export class RecordReader {
         values[at] = this.#readTyped(cell, at);
         continue;
       }
-      const text = this.#textOf(cell);
+      const text = this.#textOf(cell, at);
       const column = this.#columns[at];
       const value = column ? column.read(text, isFinal) : text;
       if (value === UNSETTLED) {
@@ -157,8 +166,16 @@ export class RecordReader {
     if (this.#record) checkLoneHeader(this.#names, this.#paths, this.#record, hasLineEnd);
   }
 
-  #textOf(cell: string): string {
-    return this.#isVerbatim ? cell : unguardFormula(cell);
+  /** The required fields that no column fills. */
+  get missing(): string[] {
+    return this.#record && !this.#record.rearranged ? missingColumns(this.#paths, this.#record) : [];
+  }
+
+  /** Exports write `="01067"` to keep a spreadsheet from taking text for a number. */
+  #textOf(cell: string, at: number): string {
+    if (this.#isVerbatim) return cell;
+    const isKept = cell.startsWith('="') && this.#isDeclared[at] && /^="[^"]*"$/.test(cell);
+    return isKept ? cell.slice(2, -1) : unguardFormula(cell);
   }
 
   #readTyped(cell: TypedCell, at: number): unknown {
@@ -198,8 +215,4 @@ export class RecordReader {
       return build(values);
     };
   }
-}
-
-function isPlainNumber(shape: Shape | undefined): boolean {
-  return shape?.kind === 'number' && !shape.forgiving;
 }

@@ -3,6 +3,7 @@ import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
 import { childShape } from '../../shape/field-names.js';
 import { CellReader } from './cell-reader.js';
+import type { TextRules } from './column.js';
 import { findHeader, type Header, START_LENGTH } from './header.js';
 import { invalidTable } from './header-checks.js';
 import { RecordStream, rowTooLong } from './record-stream.js';
@@ -15,6 +16,7 @@ const MOST_LOOKS = 64;
 class CsvStream {
   readonly #record: Shape | undefined;
   readonly #limits: Limits;
+  readonly #rules: TextRules;
   /** The text so far, until the header is certain. */
   #start: string | undefined = '';
   #looks = 0;
@@ -25,7 +27,8 @@ class CsvStream {
   /** The bytes of the pieces that lie wholly within the row that has not ended yet. */
   #openBytes = 0;
 
-  constructor(record: Shape | undefined, limits: Limits) {
+  constructor(record: Shape | undefined, limits: Limits, rules: TextRules) {
+    this.#rules = rules;
     this.#record = record;
     this.#limits = limits;
   }
@@ -39,7 +42,7 @@ class CsvStream {
     const { line } = text;
     for (const rows of text.write(unread, isLast)) {
       if (!text.heading) continue;
-      this.#reader ??= new RecordReader(text.heading, this.#record, this.#limits);
+      this.#reader ??= new RecordReader(text.heading, this.#record, this.#limits, this.#rules);
       this.#records ??= new RecordStream(this.#reader, this.#limits);
       yield* this.#records.write(rows);
     }
@@ -56,7 +59,7 @@ class CsvStream {
     const isCertain = isLast || start.length >= START_LENGTH;
     this.#start = isCertain ? undefined : start;
     if (isCertain) {
-      const found = findHeader(start, this.#record);
+      const found = findHeader(start, this.#record, this.#rules.knownDelimiter);
       this.#found ??= found;
       if (!isSame(found, this.#found)) {
         throw invalidTable(
@@ -65,7 +68,7 @@ class CsvStream {
       }
     } else if (!this.#found && /[\r\n]/.test(piece) && this.#looks++ < MOST_LOOKS) {
       const lines = start.slice(0, Math.max(start.lastIndexOf('\n'), start.lastIndexOf('\r')) + 1);
-      const found = findHeader(lines, this.#record);
+      const found = findHeader(lines, this.#record, this.#rules.knownDelimiter);
       if (found.isLikely) this.#found = found;
     }
   }
@@ -80,8 +83,9 @@ export async function* csvRows(
   pieces: AsyncIterable<string>,
   list: Shape | undefined,
   limits: Limits,
+  rules: TextRules = {},
 ): AsyncGenerator<readonly Row[], void, void> {
-  const stream = new CsvStream(childShape(list, '0'), limits);
+  const stream = new CsvStream(childShape(list, '0'), limits, rules);
   for await (const piece of pieces) {
     for (const batch of stream.write(piece, false)) if (batch.length > 0) yield batch;
   }

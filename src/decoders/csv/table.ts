@@ -4,6 +4,7 @@ import type { Shape } from '../../contract/shape.js';
 import { inSlices, type Steps } from '../../contract/slices.js';
 import { childShape } from '../../shape/field-names.js';
 import { CellReader } from './cell-reader.js';
+import type { TextRules } from './column.js';
 import { findHeader } from './header.js';
 import { isOneRecord, onlyRecord, RecordList } from './record-list.js';
 import { RecordReader } from './records.js';
@@ -12,8 +13,10 @@ import { RecordReader } from './records.js';
 export class CsvTable {
   readonly #text: string;
   readonly #limits: Limits;
+  readonly #rules: TextRules;
 
-  constructor(text: string, limits: Limits) {
+  constructor(text: string, limits: Limits, rules: TextRules = {}) {
+    this.#rules = rules;
     this.#text = text;
     this.#limits = limits;
   }
@@ -25,14 +28,14 @@ export class CsvTable {
 
   *#records(record: Shape | undefined): Steps<unknown[]> {
     const limits = this.#limits;
-    const found = findHeader(this.#text, record);
+    const found = findHeader(this.#text, record, this.#rules.knownDelimiter);
     let reader: RecordReader | undefined;
     for (let isFinal = false; ; isFinal = true) {
       const text = new CellReader(found, limits);
       const list = new RecordList(isFinal, limits);
       for (const rows of text.write(this.#text, true)) {
         if (text.heading && !reader) {
-          reader = new RecordReader(text.heading, record, limits);
+          reader = new RecordReader(text.heading, record, limits, this.#rules);
           yield;
         }
         if (reader) yield* list.add(rows, reader);

@@ -2,6 +2,7 @@ import type { Cell } from '../../contract/cells.js';
 import type { Shape } from '../../contract/shape.js';
 import { Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe } from '../../shape/shape.js';
+import { dateFormOf } from './dates.js';
 
 /** A cell that has a type of its own, as a workbook's have. It reads one way, whatever else its column holds. */
 export type TypedCell = Exclude<Cell, string>;
@@ -22,7 +23,7 @@ function hasLostDigits(value: number): boolean {
 
 function numberReader(shape: Shape): (value: number, text: string) => unknown {
   const takesDecimals = alternatives(shape).some((each) => each.kind === 'number' && !each.integer);
-  const takesDatesAlone = alternatives(shape).every((each) => each.kind === 'date' || each.dated);
+  const takesDatesAlone = alternatives(shape).every((each) => dateFormOf(each) !== undefined);
   const prefersNumber = canBe(shape, 'number') && canBe(shape, 'string');
   return (value, text) => {
     // Eight digits are a date in ISO 8601, as 20260304 is.
@@ -50,7 +51,7 @@ export function typedReader(shape: Shape | undefined, isPlain: boolean): (cell: 
   const keepsBooleans =
     !declared || plainKind === 'boolean' || (canBe(declared, 'boolean') && canBe(declared, 'string'));
   const keepsDates = !declared || canBe(declared, 'date');
-  const needsTime = declared && alternatives(declared).every((each) => each.dated === 'date-time');
+  const needsTime = declared && alternatives(declared).every((each) => each.format === 'date-time');
   return (cell) => {
     if (typeof cell === 'boolean') return keepsBooleans ? cell : String(cell);
     if (typeof cell === 'number') {

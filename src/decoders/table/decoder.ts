@@ -2,6 +2,7 @@ import { textPieces } from '../../content-type/text-pieces.js';
 import type { TableRow } from '../../contract/cells.js';
 import type { Body, Decoder } from '../../contract/decoder.js';
 import { lazy } from '../../contract/maybe-promise.js';
+import { explainTable } from '../csv/places.js';
 
 type Batches = AsyncIterable<readonly TableRow[]>;
 
@@ -22,6 +23,7 @@ export function tableDecoder(cellsOf: Decoder): Decoder {
     });
   decoder.dialect = 'csv';
   decoder.checked = true;
+  decoder.explain = explainTable;
   decoder.arrange = async (read: () => Batches, shape, ctx) => (await load()).wholeTable(read, shape, ctx.options);
   decoder.rows = async function* (body, ctx) {
     yield* (await load()).tableRows(() => cellsOf(body, ctx) as Batches, body.shape, ctx.options);

@@ -55,8 +55,6 @@ export class Layout {
     this.heading = {
       header: { cells: widened(sample[row]), line },
       title: rows[row - 1]?.line === line - 1 ? { cells: widened(sample[row - 1]), line: line - 1 } : undefined,
-      // Nothing shows the locale in which a number was typed as text.
-      hintsAtComma: true,
       isVerbatim: true,
     };
     return rows.slice(row + 1);

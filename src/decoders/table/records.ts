@@ -43,7 +43,7 @@ async function recordsOf(read: Read, record: Shape | undefined, options: Options
         const fault = `The table's cells hold more than ${UNPACKED} times limits.body`;
         throw new ErrResponse(413, `${fault}. Raise limits.body to accept it, or read it with rows().`);
       }
-      reader ??= new RecordReader(layout.heading, record, limits);
+      reader ??= new RecordReader(layout.heading, record, limits, options.csv);
       await inSlices(list.add(rows, reader));
     }
     if (list.count === 0) reader?.checkAlone(true);
@@ -74,7 +74,7 @@ export async function* tableRows(
   try {
     for await (const rows of rowsBelowHeader(read, layout)) {
       if (!layout.heading) continue;
-      reader ??= new RecordReader(layout.heading, record, options.limits);
+      reader ??= new RecordReader(layout.heading, record, options.limits, options.csv);
       records ??= new RecordStream(reader, options.limits);
       yield* records.write(rows);
     }

@@ -1,0 +1,45 @@
+import type { Issue } from '../../contract/decoder.js';
+import { shorten } from '../../errors/err-response.js';
+
+interface Places {
+  /** The line of each record. */
+  readonly lines: readonly number[];
+  /** It tells the required fields that no column fills. */
+  readonly reader: { readonly missing: readonly string[] };
+}
+
+const places = new WeakMap<object, Places>();
+
+/** Notes where a table's records stand in its file. */
+export function placed(records: unknown[], lines: readonly number[], reader: Places['reader']): void {
+  places.set(records, { lines, reader });
+}
+
+/** The same for the one record of a table whose target is no list. */
+export function placedAlone(records: unknown[]): unknown {
+  places.set(records[0] as object, places.get(records) as Places);
+  return records[0];
+}
+
+export function lacking(missing: readonly string[]): string {
+  return `The header lacks the ${missing.length > 1 ? 'columns' : 'column'} ${shorten(missing.join(', '), 300)}`;
+}
+
+/** Makes each issue name its line. A missing column is said once, in place of the issue that it causes in every row. */
+export function explainTable(issues: readonly Issue[], data: unknown): readonly Issue[] {
+  const { lines = [], reader } = places.get(data as object) ?? {};
+  const missing = reader?.missing ?? [];
+  const said = new Set<string>();
+  return issues.flatMap((issue) => {
+    const [, index = '0', field = ''] = Array.isArray(data)
+      ? (/^(\d+)\.?(.*)$/s.exec(issue.path) ?? ['', '-1'])
+      : ['', '0', issue.path];
+    const absent = missing.filter((name) => name === field || name.startsWith(`${field}.`));
+    const line = lines[Number(index)];
+    if (absent.length === 0)
+      return line === undefined ? issue : { ...issue, message: `${issue.message} (line ${line})` };
+    if (said.has(field)) return [];
+    said.add(field);
+    return { path: issue.path, message: lacking(absent) };
+  });
+}
