@@ -71,7 +71,7 @@ describe('reading', () => {
   });
 
   it.each([
-    ['<!DOCTYPE r><r/>', /DOCTYPE/],
+    ['<!DOCTYPE r [<!ELEMENT r ANY>]><r/>', /DOCTYPE/],
     ['<r><__proto__/></r>', /__proto__/],
   ])('refuses %s by name', async (xml, cause) => {
     expect(await plain.xml(xml)).toMatchObject({ refused: 400, error: expect.stringMatching(cause) });

@@ -9,12 +9,17 @@ import type { XmlTree } from './tree.js';
 const STEP = 8192;
 const LEAST_TO_JOIN = 2 ** 17;
 
+/** What follows `<!DOCTYPE`, which saxes does not check: a name, perhaps a DTD's address, and the end or a subset. */
+const DOCTYPE = /^\s+[^\s"'<[\]]+(?:\s+(?:SYSTEM|PUBLIC\s+(?:"[^"]*"|'[^']*'))\s+(?:"[^"]*"|'[^']*'))?\s*(\[|$)/;
+const SUBSET = 'A DOCTYPE with an internal subset is not accepted. Send the document without the part in brackets.';
+
 /** Refuses a document that is ill-formed or past the limits. Given a tree, it builds that from saxes' events. */
 export class XmlParser extends SaxesParser<{ defaultXMLVersion: '1.0'; forceXMLVersion: true }> {
   readonly #tree: XmlTree | undefined;
   #depth = 0;
   #attributes = 0;
   #joined = 0;
+  #hasDoctype = false;
 
   constructor(limits: Limits, tree?: XmlTree) {
     super({ defaultXMLVersion: '1.0', forceXMLVersion: true });
@@ -32,8 +37,11 @@ export class XmlParser extends SaxesParser<{ defaultXMLVersion: '1.0'; forceXMLV
       this.#depth--;
       tree?.close();
     });
-    this.on('doctype', () => {
-      throw new ErrResponse(400, 'XML with a DOCTYPE is not accepted. Send the document without it.');
+    this.on('doctype', (declaration) => {
+      const end = DOCTYPE.exec(declaration)?.[1];
+      if (end === undefined) this.fail('malformed DOCTYPE.');
+      if (end === '[') throw new ErrResponse(400, SUBSET);
+      this.#hasDoctype = true;
     });
     if (!tree) return;
     this.on('opentag', () => tree.endAttributes());
@@ -46,6 +54,10 @@ export class XmlParser extends SaxesParser<{ defaultXMLVersion: '1.0'; forceXMLV
     if (message === 'unexpected close tag.') this.#tree?.undoClose();
     const cause = this.makeError(message);
     const fault = shorten(cause.message.replace(/^(\d+):(\d+):/, 'line $1, column $2:'), 200);
+    if (message === 'undefined entity.' && this.#hasDoctype) {
+      const remedy = 'A DOCTYPE is never read, so it defines no entity. Send the character itself, or its number.';
+      throw new ErrResponse(400, `The XML cannot be read: ${fault} ${remedy}`, { cause });
+    }
     throw new ErrResponse(400, `The body is not well-formed XML: ${fault}`, { cause });
   }
 

@@ -28,7 +28,7 @@ function simplify(text: string): string {
   return (
     text
       .replace(/\r\n?/g, '\n')
-      .replace(/<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(.*?)\]\]>/gs, (_, data = '') =>
+      .replace(/<!--.*?-->|<\?.*?\?>|<!DOCTYPE(?:[^>"']|"[^"]*"|'[^']*')*>|<!\[CDATA\[(.*?)\]\]>/gs, (_, data = '') =>
         data.replaceAll('&', '&amp;').replaceAll('<', '&lt;'),
       )
       // These two are letters in an XML name, and spaces to JavaScript.

@@ -11,7 +11,7 @@ export const NAMESPACE = -3;
 const NIL = -4;
 const NOT_NIL = -5;
 
-export const hasWords = (text: string): boolean => /[^ \t\n]/.test(text);
+export const hasWords = (text: string): boolean => /[^ \t\n\r]/.test(text);
 
 /** Whether work on these entries should pause, which it does once in every 2,048. */
 export const spansPause = (from: number, to: number): boolean => from >>> 11 !== to >>> 11;
