@@ -2,16 +2,20 @@ import { ContentType } from '../content-type/content-type.js';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
 import type { Decoded, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
-import { uploadCharsets } from '../decoders/multipart/upload.js';
+import type { Shape } from '../contract/shape.js';
+import { parseJson } from '../decoders/json-text.js';
+import { textDecoder } from '../decoders/text.js';
+import { uploadCharsets } from '../decoders/upload-charsets.js';
 import { ErrResponse, shorten } from '../errors/err-response.js';
 import { missing, pastLimit, unreadWorkbook } from '../errors/refusals.js';
-import { takesFields } from '../shape/shape.js';
+import { canBe, isNullable, isOnlyFile, takesFields, takesNoText } from '../shape/shape.js';
 import { afterReads } from '../transport/after-reads.js';
 import { RequestBody } from '../transport/request-body.js';
 import { fileContent } from './content.js';
 import type { BindContext } from './context.js';
 import { refuseCrossSiteForm } from './cross-site.js';
 import { decode, decodeRows } from './decode.js';
+import { readFileBody } from './file-body.js';
 import { checkParsed } from './foreign-values.js';
 import { bindDecoded, type Plan } from './target.js';
 import { watchRows } from './watch-rows.js';
@@ -47,6 +51,14 @@ function typeInForce(ctx: BindContext, sent: MediaType): string {
   return ctx.exchange.requestType ?? (sent.type || ctx.options.defaultRequest);
 }
 
+/** Notifications and `sendBeacon` send JSON as plain text. A route has to ask for that, since any site can send it. */
+function typeToDecode(ctx: BindContext, sent: MediaType, shape: Shape | undefined): string {
+  const type = typeInForce(ctx, sent);
+  if (type !== ContentType.PlainText || ctx.setup.decoderFor(type) !== textDecoder) return type;
+  const isNamed = ctx.exchange.acceptsText || ctx.route.accepts?.includes(type);
+  return isNamed && shape && takesNoText(shape) ? ContentType.JSON : type;
+}
+
 function unsupported(fault: string, types: Iterable<string>): ErrResponse {
   return new ErrResponse(415, `${fault}. Send one of: ${[...types].join(', ')}.`);
 }
@@ -71,9 +83,12 @@ export async function requireAllowedType(ctx: BindContext, allowed: readonly str
 function decodeBody(ctx: BindContext, plan: Plan | undefined): MaybePromise<Decoded> {
   const sent = sentType(ctx);
   refuseCrossSiteForm(ctx, sent.type);
-  const type = typeInForce(ctx, sent);
+  const type = typeToDecode(ctx, sent, (ctx.route.body ?? plan)?.shape);
   const decoder = ctx.setup.decoderFor(type);
   const body = bodyOf(ctx);
+  if (typeof body.parsed === 'string' && type !== typeInForce(ctx, sent)) {
+    return body.parsed === '' ? NO_BODY : { value: parseJson(body.parsed, ctx.options.limits), checked: true };
+  }
   if (body.parsed !== undefined) {
     return {
       value: checkParsed(body.parsed, ctx.options.limits),
@@ -95,7 +110,37 @@ function refuseForm(ctx: BindContext, decoder: Decoder | undefined, type: string
   throw unsupported(`This route takes rows, which ${shorten(type, 100)} does not have`, types);
 }
 
+async function decodeAsFile(ctx: BindContext, plan: Plan): Promise<Decoded> {
+  const sent = sentType(ctx);
+  refuseCrossSiteForm(ctx, sent.type);
+  const type = ctx.exchange.requestType ?? sent.type;
+  const decoder = ctx.setup.decoderFor(typeInForce(ctx, sent));
+  const body = bodyOf(ctx);
+  // An application's own decoder or parser may make the file itself, and check it as it does.
+  const mayMakeFile = decoder && !decoder.checked && !decoder.text && !decoder.dialect;
+  if (body.parsed instanceof Blob || (mayMakeFile && !body.declaresMoreThan(ctx.options.limits.body))) {
+    const decoded = await (ctx.exchange.decoded ?? decodeBody(ctx, plan));
+    if (decoded.value instanceof Blob) return decoded;
+  }
+  const file = await readFileBody(body, { ...sent, type }, ctx);
+  const mayBeNull = type === ContentType.JSON && isNullable(plan.shape as Shape) && file && file.size < 16;
+  return { value: mayBeNull && (await file.text()).trim() === 'null' ? null : file, checked: true };
+}
+
+/** Where a file is only one of the things that a target takes, it stands for the types that no decoder reads. */
+function takesBodyAsFile(ctx: BindContext, shape: Shape): boolean {
+  if (!canBe(shape, 'file')) return false;
+  return (
+    isOnlyFile(shape) || (bodyOf(ctx).parsed === undefined && !ctx.setup.decoderFor(typeInForce(ctx, sentType(ctx))))
+  );
+}
+
 function bindWhole(ctx: BindContext, plan: Plan | undefined): MaybePromise<unknown> {
+  if (plan?.shape && takesBodyAsFile(ctx, plan.shape)) {
+    ctx.exchange.file ??= decodeAsFile(ctx, plan);
+    ctx.exchange.decoded ??= ctx.exchange.file;
+    return ctx.exchange.file.then((settled) => bindDecoded(settled, plan, 'body', ctx));
+  }
   ctx.exchange.decoded ??= decodeBody(ctx, plan);
   return andThen(ctx.exchange.decoded, (settled) => bindDecoded(settled, plan, 'body', ctx));
 }
@@ -104,7 +149,7 @@ function bindWhole(ctx: BindContext, plan: Plan | undefined): MaybePromise<unkno
 async function bindBodyRows(ctx: BindContext, plan: Plan): Promise<unknown> {
   const sent = sentType(ctx);
   refuseCrossSiteForm(ctx, sent.type);
-  const type = typeInForce(ctx, sent);
+  const type = typeToDecode(ctx, sent, plan.shape);
   const decoder = ctx.setup.decoderFor(type);
   const body = bodyOf(ctx);
   refuseForm(ctx, decoder, type);

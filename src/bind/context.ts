@@ -9,6 +9,6 @@ export interface BindContext extends Context {
   readonly transport: Transport;
   readonly exchange: Exchange;
   readonly setup: { readonly decoders: ReadonlyMap<string, Decoder>; decoderFor(type: string): Decoder | undefined };
-  readonly route: { readonly body?: Plan | undefined };
+  readonly route: { readonly body?: Plan | undefined; readonly accepts?: readonly string[] | undefined };
   onEnd(listener: () => void): void;
 }

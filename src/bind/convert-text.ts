@@ -1,13 +1,15 @@
 import { type Fields, isPlainObject } from '../contract/data.js';
 import type { Dialect } from '../contract/decoder.js';
-import type { Field, Scalar, Shape } from '../contract/shape.js';
+import type { Scalar, Shape } from '../contract/shape.js';
 import { isBlank } from '../decoders/form/field-tree.js';
+import { sentAsJson } from '../decoders/form/json-fields.js';
 import { quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
 import { fieldsNamed, isIndex, looseMatches } from '../shape/field-names.js';
 import { readScalar, Unreadable } from '../shape/scalars.js';
 import { ANY, alternatives, canBe, isClosed, isNullable, memberAt, passesEmpty } from '../shape/shape.js';
-import { refuseOpaque } from './convert-typed.js';
+import { convertTyped, refuseOpaque } from './convert-typed.js';
+import { refusesEmpty, untickedValue } from './form-gaps.js';
 import { Issues } from './issues.js';
 import { after, type Pace } from './pace.js';
 import { choose, withoutOtherColumns } from './union.js';
@@ -29,6 +31,8 @@ export interface GapRules {
   readonly unticks: boolean;
   /** In a form, empty text for a list is the empty list, and not a missing one. */
   readonly emptiesLists: boolean;
+  /** In a form, a required list that is not named had nothing chosen. It holds only where `unticks` does. */
+  readonly unselects?: boolean;
 }
 
 /** Converts the values of a format that carries only text, by the types that a target declares. */
@@ -55,6 +59,11 @@ export class TextConverter {
         optional,
         pace,
       );
+    if (this.#dialect === 'form' && typeof value === 'object' && sentAsJson.has(value as object)) {
+      // Another alternative of a union declared the field, and the chosen one does not.
+      if (declared.kind === 'any') return sentAsJson.get(value as object);
+      if (!(value instanceof Unreadable)) return this.#json(value, declared, pace);
+    }
     if (value instanceof Unreadable) return this.#refuse(value.reason, undefined);
     if (value === null || value === undefined || declared.kind === 'any') return value;
     if (typeof value === 'string' && (value === '' || (!canBe(declared, 'string') && value.trim() === ''))) {
@@ -89,6 +98,12 @@ export class TextConverter {
     }
     const scalar = readScalar(value, shape.kind as Scalar, shape.integer);
     return scalar instanceof Unreadable ? this.#refuse(scalar.reason, value) : scalar;
+  }
+
+  /** A field that is sent once gives a list of one, also where it holds JSON. */
+  #json(value: unknown, declared: Shape, pace?: Pace): unknown {
+    const isMember = !Array.isArray(value) && !canBe(declared, 'object');
+    return convertTyped(isMember ? [value] : value, declared, this.#issues, pace);
   }
 
   #refuse(reason: string, value: unknown): unknown {
@@ -149,6 +164,9 @@ export class TextConverter {
     const members = Array.isArray(unwrapped) ? [...unwrapped] : [unwrapped];
     const isTuple = Boolean(shape.tuple?.length);
     if (this.#dialect === 'csv' && !isTuple) while (isBlank(members.at(-1))) members.pop();
+    if (this.#dialect === 'form' && !isTuple && members.includes('') && refusesEmpty(memberAt(shape, 0))) {
+      for (const [index, member] of members.entries()) if (member === '') members[index] = undefined;
+    }
     // A patch replaces a list, so its members are whole values.
     const outside = this.#gaps;
     this.#gaps = { ...outside, fillsInPlace: false, unticks: true };
@@ -189,8 +207,9 @@ export class TextConverter {
   #withUnsent(result: Fields, shape: Shape): Fields {
     if (this.#dialect === 'xml' && this.#gaps.unticks && !this.#gaps.fillsInPlace) addUnwritten(result, shape);
     if (this.#dialect !== 'form' || !this.#gaps.unticks) return result;
+    const lists = this.#gaps.unselects === true && !this.#gaps.fillsInPlace && !shape.rearranged;
     for (const [name, field] of shape.fields ?? []) {
-      const unticked = Object.hasOwn(result, name) ? undefined : untickedValue(field, 0);
+      const unticked = Object.hasOwn(result, name) ? undefined : untickedValue(field, lists);
       if (unticked !== undefined) result[name] = unticked;
     }
     return result;
@@ -229,16 +248,4 @@ function soleMember(value: unknown, list: Shape): unknown {
     strangers.length === keys.length ? (keys.find((key) => !isIndex(key)) ?? keys[0]) : strangers.find(isIndex);
   if (lost === undefined) return value;
   return new Unreadable(`${fillsNoField(object, lost)}. Give every member of a list an index, as in [0]`);
-}
-
-const DEEPEST_CHECKBOX_GROUP = 8;
-
-/** Browsers send nothing for an unticked checkbox, and so nothing for a group that holds only those. */
-function untickedValue({ shape, required }: Field, depth: number): unknown {
-  const [only, ...others] = required ? alternatives(shape) : [];
-  if (only?.kind === 'boolean' && others.every((other) => other.kind === 'boolean')) return false;
-  if (!only?.fields || others.length > 0 || depth > DEEPEST_CHECKBOX_GROUP) return undefined;
-  const needed = [...only.fields].filter(([, field]) => field.required);
-  const group = needed.map(([name, field]) => [name, untickedValue(field, depth + 1)] as const);
-  return group.length > 0 && group.every(([, value]) => value !== undefined) ? Object.fromEntries(group) : undefined;
 }

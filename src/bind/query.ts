@@ -3,6 +3,7 @@ import type { Context } from '../contract/context.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
 import { parsePairs } from '../decoders/form/decoder.js';
 import { pairsReading } from '../decoders/form/pairs.js';
+import { splitCommaLists } from './comma-lists.js';
 import type { BindContext } from './context.js';
 import { bindDecoded, type Plan } from './target.js';
 
@@ -14,7 +15,9 @@ export function bindQuery(ctx: Context, plan: Plan | undefined): MaybePromise<un
   const pairs = parsePairs(ctx.search.slice(1), readUnlabelled, limits, 'The query');
   const isFormat = (name: string): boolean =>
     name === formatParam && plan !== undefined && !plan.shape?.fields?.has(name);
-  return bindDecoded({ ...QUERY, value: pairs.filter(([name]) => !isFormat(name)) }, plan, 'query', ctx);
+  const fields = pairs.filter(([name]) => !isFormat(name));
+  const value = fields.some(([, text]) => text?.includes(',')) ? splitCommaLists(fields, plan?.shape, limits) : fields;
+  return bindDecoded({ ...QUERY, value }, plan, 'query', ctx);
 }
 
 export function bindParams(ctx: BindContext, plan: Plan): MaybePromise<unknown> {

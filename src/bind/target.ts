@@ -23,7 +23,7 @@ function gapRules(plan: Plan, subject: string, ctx: Context): GapRules {
   const fillsInPlace = !plan.schema && plan.instance !== undefined;
   if (subject === 'query') return { fillsInPlace, unticks: true, emptiesLists: false };
   const isPatch = ctx.method === 'PATCH';
-  return { fillsInPlace, unticks: !isPatch, emptiesLists: isPatch || fillsInPlace };
+  return { fillsInPlace, unticks: !isPatch, emptiesLists: isPatch || fillsInPlace, unselects: true };
 }
 
 /** Converts decoded data, validates it, builds the target's value and runs its hooks. */
@@ -53,7 +53,9 @@ function bindArranged(
   const { kind } = plan.shape ?? {};
   // fetch() calls every string text/plain unless it is told otherwise.
   if (!dialect && typeof value === 'string' && (kind === 'object' || kind === 'list') && /^\s*[{[]/.test(value)) {
-    issues.add(`Expected ${kind}, received text that looks like JSON. Send it as application/json, encoded once`);
+    issues.add(
+      `Expected ${kind}, received text that looks like JSON. Send it as application/json, encoded once. A route reads JSON in text/plain only if its accepts names that type`,
+    );
     issues.throwIfAny(subject);
   }
   if (plan.wrapper) {

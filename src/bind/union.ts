@@ -7,7 +7,7 @@ import { alternatives, canBe } from '../shape/shape.js';
 
 const isContainer = (shape: Shape): boolean => shape.kind === 'list' || shape.kind === 'object';
 
-const patternOf = perObject((shape: Shape) => {
+export const patternOf: (shape: Shape) => RegExp = perObject((shape: Shape) => {
   try {
     return new RegExp(shape.pattern ?? '', 'u');
   } catch {
@@ -30,10 +30,10 @@ function textFit(text: string, shape: Shape): number {
 /** The same for a value that has a type of its own. One that needs no conversion is best. */
 function typedFit(value: unknown, shape: Shape): number {
   if (shape.values) return shape.values.includes(value) ? 5 : 0;
-  if (shape.kind === 'any' || shape.kind === typeof value) return 4;
+  if (shape.kind === 'any' || shape.kind === (value instanceof Blob ? 'file' : typeof value)) return 4;
   if (typeof value === 'string') return shape.kind === 'date' ? 2 : 0;
   if (typeof value === 'number' || typeof value === 'bigint') return /number|bigint/.test(shape.kind) ? 2 : 0;
-  return shape.kind === 'file' && value instanceof Blob ? 4 : 0;
+  return 0;
 }
 
 function scalarFit(value: unknown, shape: Shape, text: boolean): number {

@@ -2,7 +2,7 @@ import { ContentType } from '../content-type/content-type.js';
 import { syntaxOf } from '../content-type/media-type.js';
 import type { Shape } from '../contract/shape.js';
 import { BUILT_IN_DECODERS, BUILT_IN_RESPONDERS } from '../setup/formats.js';
-import { ANY, alternatives, declaresFile, memberAt } from '../shape/shape.js';
+import { ANY, alternatives, declaresFile, memberAt, takesNoText } from '../shape/shape.js';
 import type { Endpoint } from './endpoint.js';
 
 type Holds = (shape: Shape) => boolean;
@@ -37,19 +37,30 @@ function carries(table: Record<string, Holds>, isBuiltIn: boolean, type: string,
   return !isBuiltIn || (table[type]?.(shape) ?? true);
 }
 
+function isAllowed({ accepts }: Endpoint, type: string): boolean {
+  const names = [type, `${type.split('/')[0]}/*`, ContentType.Default];
+  return accepts.every((list) => names.some((each) => list.includes(each)));
+}
+
+/** The types of a body that is one file. `own` are those that the file's schema allows, if it names any. */
+export function fileTypes(endpoint: Endpoint, own: readonly string[]): string[] {
+  const named = own.length > 0 ? own : endpoint.accepts.flat();
+  return [...new Set(named.length > 0 ? named : [ContentType.Data])].filter((type) => isAllowed(endpoint, type));
+}
+
 /** The types in which a route takes a body of this shape. `more` are types that it takes only through their syntax. */
 export function requestTypes(endpoint: Endpoint, shape: Shape = ANY, more: readonly string[] = []): string[] {
   const { setup, accepts, requestType } = endpoint;
-  const isAllowed = (type: string): boolean =>
-    accepts.every((list) => [type, `${type.split('/')[0]}/*`, ContentType.Default].some((each) => list.includes(each)));
   const isTaken = (type: string): boolean => {
     const decoder = setup.decoderFor(type);
+    const isJsonAsText = type === ContentType.PlainText && accepts.flat().includes(type) && takesNoText(shape);
+    if (isJsonAsText && decoder === BUILT_IN_DECODERS.get(type) && !declaresFile(shape)) return true;
     if (declaresFile(shape)) return decoder !== undefined && type === ContentType.Form;
     if (decoder?.dialect === 'csv') return isTable(shape);
     return decoder !== undefined && carries(TAKES, decoder === BUILT_IN_DECODERS.get(type), type, shape);
   };
   const known = requestType ? [requestType] : [...accepts.flat(), ...setup.decoders.keys(), ...more];
-  return [...new Set(known)].filter((type) => isAllowed(type) && isTaken(type));
+  return [...new Set(known)].filter((type) => isAllowed(endpoint, type) && isTaken(type));
 }
 
 export function offeredTypes({ setup, produces, responseType }: Endpoint): readonly string[] {

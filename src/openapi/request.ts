@@ -1,12 +1,15 @@
+import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import { type Plan, planFor } from '../bind/plan.js';
 import { ContentType } from '../content-type/content-type.js';
 import { type Fields, isRecord } from '../contract/data.js';
 import type { Shape } from '../contract/shape.js';
 import type { Target } from '../contract/target.js';
-import { alternatives, canBe, declaresFile, memberAt } from '../shape/shape.js';
+import { childShape } from '../shape/field-names.js';
+import { INPUT_OPTIONS } from '../shape/input-options.js';
+import { alternatives, canBe, declaresFile, isOnlyFile, memberAt, membersOf, takesNoText } from '../shape/shape.js';
 import { resolved } from './definitions.js';
 import type { Endpoint } from './endpoint.js';
-import { requestTypes } from './media-types.js';
+import { fileTypes, requestTypes } from './media-types.js';
 import { targetSchema } from './target-schema.js';
 
 interface Named {
@@ -31,7 +34,7 @@ function fieldsOf(given: Fields): Map<string, Named> {
   return fields;
 }
 
-/** The fields that are sent with brackets, as `filter[tag]=…`. */
+/** The fields that hold objects, and so are sent as JSON or with brackets, as `filter[tag]=…`. */
 function nestedFields(shape: Shape | undefined): string[] {
   const nests = (each: Shape): boolean =>
     each.kind === 'object' || (each.kind === 'list' && canBe(memberAt(each, 0), 'object'));
@@ -82,12 +85,33 @@ async function isNeeded({ schema, wrapper }: Plan): Promise<boolean> {
   }
 }
 
+/** JSON keeps the types and the nesting of a field. It cannot hold a file, and is not read where text could be meant. */
+function encodingOf(body: Shape | undefined, name: string): Fields {
+  const field = childShape(body, name) as Shape;
+  const members = alternatives(field).flatMap((each) => (each.kind === 'list' ? membersOf(each) : each));
+  const isJson =
+    !body?.rearranged && !declaresFile(field) && members.every((each) => each.kind === 'object' && takesNoText(each));
+  return isJson ? { contentType: ContentType.JSON } : BRACKETS;
+}
+
+/** The types that a file's schema names, as `z.file().mime(…)` does. */
+function typesAllowedBy({ schema }: Plan): string[] {
+  if (!schema) return [];
+  const { jsonSchema, vendor } = schema['~standard'] as unknown as StandardJSONSchemaV1.Props;
+  const typesIn = ({ contentMediaType, anyOf = [] }: Fields): string[] =>
+    typeof contentMediaType === 'string' ? [contentMediaType] : (anyOf as Fields[]).flatMap(typesIn);
+  return typesIn(jsonSchema.input({ target: 'draft-2020-12', libraryOptions: INPUT_OPTIONS[vendor] }));
+}
+
 export async function requestBodyOf(endpoint: Endpoint): Promise<Fields | undefined> {
   const { body, accepts } = endpoint;
   // A route without a target may still read its body, and `accepts` then tells its types.
   if (!body) return accepts.length > 0 ? { content: contentOf(ownTypes(endpoint), {}) } : undefined;
   const plan = planFor(body);
   const schema = targetSchema(body, 'input');
+  if (plan.shape && isOnlyFile(plan.shape)) {
+    return { required: await isNeeded(plan), content: contentOf(fileTypes(endpoint, typesAllowedBy(plan)), schema) };
+  }
   const types = requestTypes(
     endpoint,
     plan.shape,
@@ -98,7 +122,8 @@ export async function requestBodyOf(endpoint: Endpoint): Promise<Fields | undefi
   const content = contentOf(types, schema);
   const nested = nestedFields(plan.shape);
   for (const type of nested.length > 0 ? [ContentType.URLEncoded, ContentType.Form] : []) {
-    if (content[type]) content[type].encoding = Object.fromEntries(nested.map((name) => [name, BRACKETS]));
+    if (content[type])
+      content[type].encoding = Object.fromEntries(nested.map((name) => [name, encodingOf(plan.shape, name)]));
   }
   return { required: await isNeeded(plan), content };
 }

@@ -24,7 +24,7 @@ export interface Sent {
 }
 
 /** A patch names only what it changes, whichever method sends it. */
-const GAPS: GapRules = { fillsInPlace: true, unticks: false, emptiesLists: true };
+const GAPS: GapRules = { fillsInPlace: true, unticks: false, emptiesLists: true, unselects: true };
 
 function requireStored(stored: unknown, plan: Plan): asserts stored is object {
   if (isPromise(stored)) throw new TypeError('applyTo was given a promise. Await the stored object first.');

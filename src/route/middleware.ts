@@ -1,5 +1,5 @@
 import { requireAllowedType } from '../bind/body.js';
-import { requireType, requireTypes } from '../content-type/content-type.js';
+import { ContentType, requireType, requireTypes } from '../content-type/content-type.js';
 import type { Controller } from '../contract/context.js';
 import { checkOptions, flag } from '../mistakes/option-rules.js';
 import { setupOf } from '../setup/setup.js';
@@ -48,7 +48,11 @@ export function middlewareSet<Middleware>(adapt: (run: Pipeline) => Middleware):
     },
     allowedContentTypes(types) {
       const allowed = requireTypes(types, "allowedContentTypes' argument");
-      return made((ctx) => requireAllowedType(ctx, allowed), { accepts: allowed });
+      const check = (ctx: RequestContext): Promise<void> => {
+        ctx.exchange.acceptsText ||= allowed.includes(ContentType.PlainText);
+        return requireAllowedType(ctx, allowed);
+      };
+      return made(check, { accepts: allowed });
     },
     setContentType(type, options = {}) {
       const responseType = requireType(type, "setContentType's type");

@@ -78,6 +78,21 @@ export function memberAt(list: Shape, index: number): Shape {
   return list.tuple?.[index] ?? list.member ?? ANY;
 }
 
+/** What any member of a list can be, null aside. A tuple that declares no further members has only its own. */
+export function membersOf({ tuple = [], member = ANY }: Shape): Shape[] {
+  return (tuple.length > 0 && member.kind === 'any' ? tuple : [...tuple, member]).flatMap(alternatives);
+}
+
+/** Whether a target is a file and nothing else, so that the whole body is that file. */
+export function isOnlyFile(shape: Shape): boolean {
+  return canBe(shape, 'file') && alternatives(shape).every(({ kind }) => kind === 'file');
+}
+
+/** Whether text cannot be a value of this shape as it is, so that it can only be meant as JSON. */
+export function takesNoText(shape: Shape): boolean {
+  return alternatives(shape).every(({ kind, rearranged }) => !rearranged && !/any|string|date|file/.test(kind));
+}
+
 /** One shape for any of several. */
 export function anyOf(options: readonly Shape[]): Shape | undefined {
   return options.length > 1 ? { kind: 'union', options } : options[0];

@@ -20,6 +20,10 @@ export class Exchange {
   hasRunBefore = false;
   body: RequestBody | undefined;
   decoded: MaybePromise<Decoded> | undefined;
+  /** The body as one file, for a target that takes it so. */
+  file: Promise<Decoded> | undefined;
+  /** A middleware has named text/plain among the types that are allowed. */
+  acceptsText = false;
   /** Where the response is being streamed to. */
   sink: Sink | undefined;
   /** How often it has made room for more, which shows that the client is reading. */

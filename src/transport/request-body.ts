@@ -94,7 +94,7 @@ export class RequestBody {
     if (this.failure) throw this.failure;
     if (this.#ended) return yield* this.#chunks;
     this.failure = new Error(
-      'A multipart body is not kept once it is bound, nor is one that is read as rows. Call rawBody() before bind().',
+      'A multipart body is not kept once it is bound, nor is one that is read as rows or as a file. Call rawBody() before bind().',
     );
     try {
       yield* this.#chunks.splice(0);

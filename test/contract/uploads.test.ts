@@ -140,3 +140,33 @@ it('takes many small files that arrive while the disk is slow', async () => {
   const body = multipart(file('scan', 'a.png', Buffer.alloc(MiB + 1)), ...small);
   expect(outcome(await api.post('/count', MULTIPART, body))).toEqual({ got: 61 });
 });
+
+it('takes a whole body as one file, whatever its type, and keeps a large one on disk', async () => {
+  const facts = async ({ body }) => [
+    body.name,
+    body.type,
+    digest(Buffer.from(await body.arrayBuffer())),
+    onDisk().length,
+  ];
+  const api = await serve({ '/schema': [{ body: z.file() }, facts], '/class': [{ body: File }, facts] });
+  for (const type of ['application/json', 'text/plain', 'application/x-www-form-urlencoded']) {
+    expect((await api.post('/class', type, '{no')).json()).toEqual(['', type, digest('{no'), 0]);
+  }
+  const bytes = randomBytes(5 * MiB);
+  const named = { 'content-disposition': `attachment; filename*=UTF-8''..%2Fz%C3%B6e.png` };
+  const reply = await api.post('/schema', 'image/png', bytes, named);
+  expect(reply.json()).toEqual(['zöe.png', 'image/png', digest(bytes), 1]);
+  await vi.waitFor(() => expect(onDisk()).toEqual([]));
+});
+
+it('refuses a body that is a file where it is too large, empty or has two names', async () => {
+  const controller = new Controller({ limits: { file: 10 } });
+  const api = await serve({ '/': [{ controller, body: z.file() }, () => 'ok'] });
+  const tooLarge = [413, expect.stringContaining('limits.file')];
+  expect(outcome(await api.post('/', 'image/png', 'x'.repeat(11)))).toEqual(tooLarge);
+  const packed = process.getBuiltinModule('node:zlib').gzipSync('x'.repeat(11));
+  expect(outcome(await api.post('/', 'image/png', packed, { 'content-encoding': 'gzip' }))).toEqual(tooLarge);
+  expect((await api.post('/', 'image/png', '')).status).toBe(400);
+  const twice = { 'content-disposition': 'attachment; filename=a; filename=b' };
+  expect((await api.post('/', 'image/png', 'x', twice)).status).toBe(400);
+});

@@ -163,6 +163,27 @@ describe('a request', () => {
     expect(requestBody.content[MULTIPART].schema.properties.cover).toMatchObject({ type: 'string', format: 'binary' });
   });
 
+  it('that is one file has the types that the file may have', async () => {
+    const types = async (options) => typesOf((await operation(route(options))).requestBody);
+    expect(await types({ body: File })).toEqual(['application/octet-stream']);
+    expect(await types({ body: z.file(), accepts: ['image/*'] })).toEqual(['image/*']);
+    expect(await types({ body: z.file().mime(['image/png', 'image/gif']) })).toEqual(['image/png', 'image/gif']);
+  });
+
+  it('lists text/plain for JSON where accepts names it', async () => {
+    const { requestBody } = await operation(route({ body: Pair, accepts: [JSON_TYPE, 'text/plain'] }));
+    expect(typesOf(requestBody)).toEqual([JSON_TYPE, 'text/plain']);
+  });
+
+  it('has nested fields sent as JSON, unless they hold a file', async () => {
+    const body = z.object({ pair: Pair, pairs: z.array(Pair), scan: z.object({ page: z.file() }) });
+    expect((await operation(route({ body }))).requestBody.content[MULTIPART].encoding).toEqual({
+      pair: { contentType: JSON_TYPE },
+      pairs: { contentType: JSON_TYPE },
+      scan: { style: 'deepObject', explode: true },
+    });
+  });
+
   it('follows accepts, middleware and the controller', async () => {
     const controller = cloneDefault({ strictAccept: true });
     controller.setDecoder('text/csv', null);

@@ -3,6 +3,7 @@ import type { Shape } from '../../contract/shape.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
 import { childShape, isIndex } from '../../shape/field-names.js';
 import { canBe } from '../../shape/shape.js';
+import { sentAsJson } from './json-fields.js';
 
 /** Gives the value of each field, by its position among the names that the tree was made from. */
 type Build = (values: readonly unknown[]) => unknown;
@@ -98,7 +99,7 @@ function compile({ name, own, isList, children }: Branch, shape: Shape | undefin
 
 /** What a name stands for that was sent both alone and with steps after it. */
 export function valueOrFields(name: string, value: unknown, fields: unknown): unknown {
-  if (isBlank(value)) return fields;
+  if (isBlank(value) && !sentAsJson.has(value as object)) return fields;
   if (isBlank(fields)) return value;
   throw new ErrResponse(
     400,

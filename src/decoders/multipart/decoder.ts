@@ -2,6 +2,7 @@ import { decodeText } from '../../content-type/charset.js';
 import { ContentType } from '../../content-type/content-type.js';
 import type { Body, Decoder } from '../../contract/decoder.js';
 import { ErrResponse, quote } from '../../errors/err-response.js';
+import type { Pair } from '../form/json-fields.js';
 import { pairsReading } from '../form/pairs.js';
 import { type PartHead, readPartHead } from './part-head.js';
 import { splitParts } from './part-splitter.js';
@@ -56,10 +57,10 @@ export const multipartDecoder: Decoder = async (body, { options }) => {
     },
   });
 
-  const pairs: [string, unknown][] = [];
-  for (const [{ name, charset: own }, value] of parts) {
+  const pairs: Pair[] = [];
+  for (const [{ name, type, charset: own }, value] of parts) {
     if (value instanceof File) pairs.push([name, value]);
-    else pairs.push([name, await decodeText(value, own ?? charset, fallbackCharset, `The field ${quote(name)}`)]);
+    else pairs.push([name, await decodeText(value, own ?? charset, fallbackCharset, `The field ${quote(name)}`), type]);
   }
   return pairs;
 };

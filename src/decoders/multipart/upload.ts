@@ -1,11 +1,9 @@
 import type { WriteStream } from 'node:fs';
 import type { Body } from '../../contract/decoder.js';
 import { cutShort } from '../../errors/refusals.js';
+import { uploadCharsets } from '../upload-charsets.js';
 
 const IN_MEMORY = 2 ** 20;
-
-/** The charset that an uploaded file's part named. A File's own type is the base type. */
-export const uploadCharsets: WeakMap<Blob, string> = new WeakMap();
 
 const removeFile = (path: string): void => process.getBuiltinModule('node:fs').rm(path, { force: true }, () => {});
 

@@ -1,0 +1,32 @@
+import type { Field, Shape } from '../contract/shape.js';
+import { alternatives, isNullable } from '../shape/shape.js';
+import { patternOf } from './union.js';
+
+const DEEPEST_CHECKBOX_GROUP = 8;
+
+const isOpenList = ({ kind, tuple }: Shape): boolean => kind === 'list' && !tuple?.length;
+
+/**
+ * Browsers send nothing for an unticked checkbox, nor for a multiple select with nothing chosen, and so nothing for a
+ * group that holds only those. `lists` says whether a list may be taken as empty.
+ */
+export function untickedValue({ shape, required }: Field, lists: boolean, depth = 0): unknown {
+  const [only, ...others] = required ? alternatives(shape) : [];
+  if (only?.kind === 'boolean' && others.every((other) => other.kind === 'boolean')) return false;
+  if (lists && only && isOpenList(only) && others.every(isOpenList)) return shape.forgiving ? undefined : [];
+  if (!only?.fields || others.length > 0 || depth > DEEPEST_CHECKBOX_GROUP) return undefined;
+  const needed = [...only.fields].filter(([, field]) => field.required);
+  const inner = lists && !only.rearranged && !shape.forgiving;
+  const group = needed.map(([name, field]) => [name, untickedValue(field, inner, depth + 1)] as const);
+  return group.length > 0 && group.every(([, value]) => value !== undefined) ? Object.fromEntries(group) : undefined;
+}
+
+/** Whether empty text is no value for a list's member, so that it is the hidden input before a multiple select. */
+export function refusesEmpty(member: Shape): boolean {
+  const takesEmpty = (shape: Shape): boolean => {
+    if (shape.kind !== 'string') return shape.kind === 'any';
+    if (shape.values) return shape.values.includes('');
+    return shape.pattern ? patternOf(shape).test('') : !shape.constrained;
+  };
+  return !member.forgiving && !isNullable(member) && !alternatives(member).some(takesEmpty);
+}
