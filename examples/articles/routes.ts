@@ -11,6 +11,7 @@ const Articles = z.array(Article);
 const Filter = z.object({ tag: z.string().optional() });
 const Imported = z.object({ imported: z.int() });
 const Rows = z.array(ArticleText);
+const WORKBOOK = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 const MISSING = { 404: { description: 'There is no such article.' } };
 const VERSIONED = {
   parameters: [{ name: 'If-Match', in: 'header', schema: z.string(), description: 'The ETag that was read.' }],
@@ -123,6 +124,14 @@ export const exportRows = handler(
   { returns: Articles, produces: ['text/csv'], openapi: { summary: 'Export a spreadsheet' } },
   ({ setHeader }) => {
     setHeader('content-disposition', 'attachment; filename="articles.csv"');
+    return store.list();
+  },
+);
+
+export const exportWorkbook = handler(
+  { returns: Articles, produces: [WORKBOOK], openapi: { summary: 'Export a workbook' } },
+  ({ setHeader }) => {
+    setHeader('content-disposition', 'attachment; filename="articles.xlsx"');
     return store.list();
   },
 );

@@ -5,6 +5,7 @@ import { errorHandler, handler, withController } from 'renderbind/express';
 import { disk, serveFiles, subdir } from 'renderbind/files';
 import { docs } from 'renderbind/openapi';
 import { browsable, createViews } from 'renderbind/views';
+import { xlsx } from 'renderbind/xlsx';
 import { adminToken, asAdmin } from './admin.js';
 import * as articles from './routes.js';
 import { ChangedMeanwhile, NoSuchArticle } from './store.js';
@@ -16,6 +17,7 @@ function answerFor(error: unknown): ErrResponse | undefined {
 
 configure({ formatParam: 'format', etag: true, errors: { log: logToStdout, map: answerFor } });
 setResponder('text/html', browsable());
+xlsx();
 
 // A clone has rules of its own, and changes nothing for the other routes.
 const admin = cloneDefault({ indent: 2, before: asAdmin });
@@ -27,6 +29,7 @@ app.get('/articles/:id/cover', articles.cover);
 app.post('/import', articles.importRows);
 app.post('/import/many', articles.importMany);
 app.get('/export', articles.exportRows);
+app.get('/export.xlsx', articles.exportWorkbook);
 app.get('/events', articles.events);
 app.get('/admin/articles', withController(admin), articles.listForAdmin);
 

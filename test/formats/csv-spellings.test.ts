@@ -155,11 +155,15 @@ describe('numbers', () => {
     ],
     [["CHF 1'200.50"], [1200.5]],
     [['R$ 2,50'], [2.5]],
+    [
+      ['19.99-', '１２．５'],
+      [-19.99, 12.5],
+    ],
     [['1 200,50 zł'], [1200.5]],
     [['$1', '€1'], /one currency.*line 3/],
     [['€1.500'], /two ways/],
     [['$1,200'], /two ways/],
-    ...['5%', '5¢', '5 PCS', '$5€', '(-5)', '-$-5', '($5', '$5k', '$'].map((cell) => [[cell], /^422/]),
+    ...['5%', '-5-', '1-2', '5¢', '5 PCS', '$5€', '(-5)', '-$-5', '($5', '$5k', '$'].map((cell) => [[cell], /^422/]),
   ])('reads the money %j as %s', async (cells, expected) => {
     expect(await column(z.number(), cells)).toEqual(outcome(expected));
   });

@@ -1,3 +1,4 @@
+import ExcelJS from 'exceljs';
 import { memory, overlay, serveFiles } from 'renderbind/files';
 import { createViews } from 'renderbind/views';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -35,5 +36,34 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     await writer.fill('[name=title]', 'Tea & <cake>');
     await writer.click('button');
     await expect.poll(() => reader.locator('#articles h3').allTextContents()).toContain('Tea & <cake>');
+  });
+
+  it('the example imports a workbook from its page, and exports one', async () => {
+    const api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
+      REDIS_URL: '',
+      STORAGE_URL: '',
+    });
+    onTestFinished(api.stop);
+    const page = await openPage(api.origin);
+    await page.waitForSelector('#status.live');
+    const upload = async (...rows) => {
+      const book = new ExcelJS.Workbook();
+      book.addWorksheet('Articles').addRows([['Title', 'Body'], ...rows]);
+      const buffer = Buffer.from(await book.xlsx.writeBuffer());
+      await page.setInputFiles('[name=file]', { name: 'articles.xlsx', mimeType: '', buffer });
+      await page.click('button:text("Import")');
+    };
+    await upload(['Broken', { error: '#N/A' }]);
+    await expect.poll(() => page.textContent('[action="/import"] output')).toContain('B2');
+    await upload(['=Köln', 1984]);
+    await expect.poll(() => page.locator('#articles h3').allTextContents()).toEqual(['=Köln']);
+
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click('a:text("a workbook")')]);
+    const [sheet] = (await new ExcelJS.Workbook().xlsx.readFile(await download.path())).worksheets;
+    expect([download.suggestedFilename(), sheet.getCell('C2').value, sheet.getCell('D2').value]).toEqual([
+      'articles.xlsx',
+      '=Köln',
+      '1984',
+    ]);
   });
 });

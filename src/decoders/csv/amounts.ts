@@ -18,6 +18,7 @@ const SPELLINGS = [
   `(?<minus>\\()\\s*(?<currency>${CURRENCY})?\\s*${DIGITS}\\)`, // ($19.99), (19.99)
   `(?<minus>\\()${DIGITS}\\s*(?<currency>${CURRENCY})\\)`, // (19,99 €)
   `(?<currency>${CURRENCY})\\s*(?<minus>\\()${DIGITS}\\)`, // $ (19.99)
+  `${DIGITS}(?<minus>${MINUS})\\s*(?<currency>${CURRENCY})?`, // 19.99-, as accounting programs export it
 ].map((spelling) => new RegExp(`^${spelling}$`, 'u'));
 
 const LONGEST = 80;
@@ -30,8 +31,10 @@ function isCurrency(sign: string): boolean {
 
 /** Reads money as a spreadsheet shows it. Any other text is given as the number, for the caller to judge. */
 export function amountIn(cell: string): Amount {
-  const text = cell.trim();
-  const mayBeMoney = text.length <= LONGEST && /[^\d.,-]/.test(text) && /\d/.test(text);
+  const text = /[０-９]/.test(cell)
+    ? cell.trim().replace(/[－．，０-９]/g, (wide) => wide.normalize('NFKC'))
+    : cell.trim();
+  const mayBeMoney = text.length <= LONGEST && /[^\d.,-]|-$/.test(text) && /\d/.test(text);
   const parts = mayBeMoney ? SPELLINGS.find((each) => each.test(text))?.exec(text)?.groups : undefined;
   if (!parts || (parts.currency && !isCurrency(parts.currency))) return { number: text, currency: undefined };
   return { number: (parts.minus ? '-' : '') + parts.digits?.trim(), currency: parts.currency };

@@ -1,5 +1,4 @@
 const list = document.querySelector('#articles');
-const form = document.querySelector('form');
 const light = document.querySelector('#status');
 const cardOf = (id) => list.querySelector(`[data-id="${id}"]`);
 
@@ -35,7 +34,8 @@ events.onopen = events.onerror = ({ type }) => {
   light.textContent = light.className = type === 'open' ? 'live' : 'reconnecting';
 };
 
-form.addEventListener('submit', async (submit) => {
+document.addEventListener('submit', async (submit) => {
+  const form = submit.target;
   submit.preventDefault();
   const reply = await fetch(form.action, { method: 'POST', body: new FormData(form) }).catch(() => undefined);
   const { error, code } = (await reply?.json()) ?? {};
