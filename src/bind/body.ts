@@ -122,6 +122,13 @@ async function decodeAsFile(ctx: BindContext, plan: Plan): Promise<Decoded> {
     const decoded = await (ctx.exchange.decoded ?? decodeBody(ctx, plan));
     if (decoded.value instanceof Blob) return decoded;
   }
+  // The file would be the whole envelope, which is never what the sender of a form means.
+  if (type === ContentType.Form) {
+    throw new ErrResponse(
+      415,
+      'This route takes the file itself as the body, not in a form. With curl, use -T, not -F.',
+    );
+  }
   const file = await readFileBody(body, { ...sent, type }, ctx);
   const mayBeNull = type === ContentType.JSON && isNullable(plan.shape as Shape) && file && file.size < 16;
   return { value: mayBeNull && (await file.text()).trim() === 'null' ? null : file, checked: true };

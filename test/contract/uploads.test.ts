@@ -152,6 +152,7 @@ it('takes a whole body as one file, whatever its type, and keeps a large one on 
   for (const type of ['application/json', 'text/plain', 'application/x-www-form-urlencoded']) {
     expect((await api.post('/class', type, '{no')).json()).toEqual(['', type, digest('{no'), 0]);
   }
+  expect((await api.post('/schema', 'multipart/form-data; boundary=b', '--b--')).status).toBe(415);
   const bytes = randomBytes(5 * MiB);
   const named = { 'content-disposition': `attachment; filename*=UTF-8''..%2Fz%C3%B6e.png` };
   const reply = await api.post('/schema', 'image/png', bytes, named);
