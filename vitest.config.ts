@@ -29,7 +29,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/contract/**', 'test/services/**', 'test/package/**'],
+          exclude: ['test/contract/**', 'test/services/**', 'test/package/**', 'test/hosts/**'],
           env: { ADAPTER: 'node' },
         },
       },
