@@ -1,3 +1,4 @@
+import { andThen } from '../contract/maybe-promise.js';
 import type { RenderOptions } from '../contract/request.js';
 import type { Bound, Target } from '../contract/target.js';
 import { warnOfIdleGuard } from '../route/before.js';
@@ -7,14 +8,34 @@ import { contextFor } from '../route/middleware.js';
 import { renderNow } from '../route/send.js';
 import { FetchTransport } from '../transport/fetch.js';
 
+/** A Request whose host gave its path parameters beside it. */
+class RoutedTransport extends FetchTransport {
+  readonly #params: unknown;
+
+  constructor(request: Request, params: unknown) {
+    super(request, request);
+    this.#params = params;
+  }
+
+  override get params(): object | undefined {
+    return super.params ?? (typeof this.#params === 'object' ? (this.#params ?? undefined) : undefined);
+  }
+}
+
 /**
- * Makes a function from a Request to a Response.
+ * Makes a function from a Request to a Response. Path parameters come from `request.params`, or else from `params` in
+ * a second argument, as Next.js gives them.
  *
  * @example
  * export const POST = handler({ body: z.object({ title: z.string() }), status: 201 }, ({ body }) => body);
  */
 export const handler: HandlerFactory<Request, (request: Request) => Promise<Response>> = handlerFactory(
-  (run) => (request) => run(new FetchTransport(request, request)) as Promise<Response>,
+  (run) => (request: Request, context?: { params?: unknown }, workerContext?: unknown) => {
+    // A Worker is called with three arguments. Its second is its environment, where a binding may have any name.
+    const params = workerContext === undefined ? context?.params : undefined;
+    if (params === undefined) return run(new FetchTransport(request, request)) as Promise<Response>;
+    return Promise.resolve(andThen(params, (given) => run(new RoutedTransport(request, given)))) as Promise<Response>;
+  },
 );
 
 /**

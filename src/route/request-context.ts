@@ -139,7 +139,7 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
   }
 
   get rawBody(): Context['rawBody'] {
-    return async () => bodyOf(this).bytes(this.options.limits);
+    return async () => bodyOf(this).raw(this.options.limits);
   }
 
   get decode(): Context['decode'] {

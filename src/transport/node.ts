@@ -14,7 +14,7 @@ import {
 } from './transport.js';
 
 /** A Node request, with what routers and parsers add to it by convention. */
-type Extended = IncomingMessage & { originalUrl?: string; params?: object; body?: unknown };
+type Extended = IncomingMessage & { originalUrl?: string; params?: object; body?: unknown; rawBody?: unknown };
 
 export function nodeHeader(headers: IncomingMessage['headers'], name: string): string | undefined {
   const value = headers[name];
@@ -79,7 +79,8 @@ export class NodeTransport<Req = IncomingMessage> implements Transport<Req> {
   }
 
   get earlierBody(): Transport['earlierBody'] {
-    return this.owner.readableDidRead ? { parsed: this.parsedBody } : undefined;
+    if (!this.owner.readableDidRead) return undefined;
+    return { parsed: this.parsedBody, raw: (this.req as Extended).rawBody ?? this.owner.rawBody };
   }
 
   protected get parsedBody(): unknown {

@@ -7,13 +7,15 @@ import type { ByteSource, Transport } from './transport.js';
 
 const NOTHING: ByteSource = { read: () => null, discard() {} };
 
-function bytesLeftBy(parsed: unknown): ByteSource {
-  let left = parsed;
+/** Text does not count: it has been decoded, and may not give back the bytes that were sent. */
+const bytesIn = (left: unknown): Buffer | undefined => (left instanceof Uint8Array ? asBuffer(left) : undefined);
+
+function sourceOf(bytes: Buffer | undefined): ByteSource {
+  let left: Buffer | null | undefined = bytes;
   return {
     read() {
-      if (left === null) return null;
-      if (!(left instanceof Uint8Array)) throw readElsewhere();
-      const chunk = asBuffer(left);
+      if (left === undefined) throw readElsewhere();
+      const chunk = left;
       left = null;
       return chunk;
     },
@@ -25,6 +27,8 @@ function bytesLeftBy(parsed: unknown): ByteSource {
 export class RequestBody {
   /** What an earlier middleware parsed, where that is more than bytes. */
   readonly parsed: unknown;
+  /** The bytes that an earlier middleware left as `rawBody`. It has unpacked them. */
+  readonly #raw: Buffer | undefined;
   readonly #source: ByteSource;
   readonly #declaredLength: number;
   readonly #isPacked: boolean;
@@ -38,12 +42,16 @@ export class RequestBody {
 
   constructor(transport: Transport, limits: Limits) {
     const earlier = transport.earlierBody;
-    const source = earlier ? bytesLeftBy(earlier.parsed ?? undefined) : (transport.openBody(limits.idle) ?? NOTHING);
+    const parsedBytes = bytesIn(earlier?.parsed);
+    this.#raw = bytesIn(earlier?.raw);
+    // Middleware may have cleaned what it left as the body, so that comes first even where it is bytes.
+    const left = parsedBytes ?? this.#raw;
+    const source = earlier ? sourceOf(left) : (transport.openBody(limits.idle) ?? NOTHING);
     const coding = earlier ? undefined : transport.header('content-encoding');
-    this.parsed = earlier?.parsed instanceof Uint8Array ? undefined : earlier?.parsed;
+    this.parsed = parsedBytes ? undefined : earlier?.parsed;
     this.#isPacked = coding !== undefined;
     this.#source = coding === undefined ? source : unpack(source, coding, limits);
-    this.#declaredLength = Number(transport.header('content-length') ?? 0);
+    this.#declaredLength = left?.length ?? Number(transport.header('content-length') ?? 0);
   }
 
   get isArriving(): boolean {
@@ -75,6 +83,12 @@ export class RequestBody {
     }
     if (this.#chunks.length !== 1) this.#chunks = [Buffer.concat(this.#chunks, this.#size)];
     return this.#chunks[0] as Buffer;
+  }
+
+  /** The body as it was sent but unpacked, whatever middleware has made of it since, within `limits.body`. */
+  raw(limits: Limits): MaybePromise<Buffer> {
+    if (this.#raw && this.#raw.length > limits.body) throw pastLimit(limits, 'body');
+    return this.#raw ?? this.bytes(limits);
   }
 
   /** The body as it arrives, within `limits.body`. */

@@ -38,8 +38,8 @@ export interface Transport<Req = unknown> {
 
   /** Undefined where the request shows that it has no body. */
   openBody(idle: number): ByteSource | undefined;
-  /** What an earlier middleware made of the body, where one has read it. */
-  readonly earlierBody: { readonly parsed: unknown } | undefined;
+  /** What an earlier middleware made of the body, where one has read it, and what it left as `rawBody`. */
+  readonly earlierBody: { readonly parsed: unknown; readonly raw?: unknown } | undefined;
 
   /** The names of the response headers that are set, in lower case. */
   headerNames(): string[];
