@@ -1,4 +1,5 @@
 import type { Binder } from '../contract/binder.js';
+import { isError, isMap, isSet } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import { isObject } from '../contract/data.js';
 import { isPromise, type MaybePromise } from '../contract/maybe-promise.js';
@@ -13,7 +14,7 @@ const isBinder = (value: object): value is Binder => typeof (value as Binder).bi
 
 function childrenOf(value: object): readonly unknown[] {
   if (Array.isArray(value)) return value;
-  return value instanceof Map || value instanceof Set ? [...value.values()] : Object.values(value);
+  return isMap(value) || isSet(value) ? [...value.values()] : Object.values(value);
 }
 
 /** Finds the Binders in a value, children first. It keeps its own stack, so that it can stop anywhere and go on later. */
@@ -56,7 +57,7 @@ class Search {
 /** A hook's result means nothing, but one that was meant to refuse must not let the request in unnoticed. */
 function heed(result: unknown, binder: Binder): void {
   if (result === undefined || result === binder) return;
-  if (result instanceof Error) throw result;
+  if (isError(result)) throw result;
   const remedy = 'To refuse the request, throw an ErrResponse.';
   if (result !== pass && isAnswer(result)) {
     throw new TypeError(`A bind hook cannot answer with a redirect or a Response. ${remedy}`);

@@ -1,3 +1,4 @@
+import { isBytes, isDate } from '../contract/built-ins.js';
 import { type Fields, isPlainObject, isRecord, perObject } from '../contract/data.js';
 import type { Shape } from '../contract/shape.js';
 import type { ClassShape } from '../shape/class-shape.js';
@@ -9,9 +10,9 @@ import { validateInSlices } from './validate.js';
 function kindOf(value: unknown): string {
   if (value === null) return 'null';
   if (Array.isArray(value)) return 'list';
-  if (value instanceof Date) return 'date';
+  if (isDate(value)) return 'date';
   if (value instanceof Blob) return 'file';
-  return value instanceof Uint8Array ? 'bytes' : typeof value;
+  return isBytes(value) ? 'bytes' : typeof value;
 }
 
 /** Notes each value whose type is not the one that the class declares, except where a schema has `validated` it. */
@@ -64,7 +65,7 @@ export const hasSchema: (shape: ClassShape) => boolean = perObject((shape: Shape
 function asInput(held: unknown, takes: Shape): unknown {
   const takesOnlyText = alternatives(takes).every((each) => each.kind === 'string');
   if (!takesOnlyText || held === null) return held;
-  return held instanceof Date ? held.toJSON() : typeof held === 'object' ? held : String(held);
+  return isDate(held) ? held.toJSON() : typeof held === 'object' ? held : String(held);
 }
 
 /** The data that a patch would leave in an instance, as far as the schema is concerned. */

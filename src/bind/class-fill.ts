@@ -1,3 +1,4 @@
+import { isMap } from '../contract/built-ins.js';
 import { type Fields, isPlainObject, isRecord, perObject } from '../contract/data.js';
 import { safeKey } from '../errors/refusals.js';
 import type { ClassShape } from '../shape/class-shape.js';
@@ -19,7 +20,7 @@ export function fill(data: unknown, shape: ClassShape, current: unknown, undo?: 
   if (!shape.create || !isPlainObject(data)) return data;
   if (!shape.fields) {
     const entries = Object.keys(data).map((key) => [safeKey(key), fill(data[key], shape.member ?? ANY, undefined)]);
-    return shape.create() instanceof Map ? new Map(entries as [string, unknown][]) : Object.fromEntries(entries);
+    return isMap(shape.create()) ? new Map(entries as [string, unknown][]) : Object.fromEntries(entries);
   }
   const object = (isRecord(current) ? current : shape.create()) as Fields;
   for (const [name, { own }] of shape.fields) {
@@ -53,7 +54,7 @@ export async function fillInSlices(data: unknown, shape: ClassShape, current: un
     const record = shape.create() as Fields | Map<string, unknown>;
     await pace.fields(data, (child, key, inner) =>
       after(inner, fillChild(child, member, undefined, inner), (filled) => {
-        if (record instanceof Map) record.set(safeKey(key), filled);
+        if (isMap(record)) record.set(safeKey(key), filled);
         else record[safeKey(key)] = filled;
       }),
     );

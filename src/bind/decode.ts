@@ -1,4 +1,5 @@
 import type { MediaType } from '../content-type/media-type.js';
+import { isError } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import type { Body, Decoded, Decoder, Dialect, Row } from '../contract/decoder.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
@@ -22,7 +23,7 @@ async function runUnchecked(decoder: Decoder, body: Body, content: Content, ctx:
   let value: unknown;
   try {
     value = await decoder(body, ctx);
-    if (value instanceof Error) throw value;
+    if (isError(value)) throw value;
   } catch (cause) {
     throw refusalFor(cause, body, content);
   }

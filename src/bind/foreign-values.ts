@@ -1,3 +1,4 @@
+import { isDate, isMap, isSet } from '../contract/built-ins.js';
 import type { Fields } from '../contract/data.js';
 import type { Limits } from '../contract/options.js';
 import { pastLimit, safeKey } from '../errors/refusals.js';
@@ -8,10 +9,10 @@ export function checkParsed(value: unknown, limits: Limits): unknown {
   const deepest = new Map<object, number>();
   const visit = (each: unknown, depth: number): void => {
     if (typeof each !== 'object' || each === null || ArrayBuffer.isView(each) || each instanceof Blob) return;
-    if (each instanceof Date || (deepest.get(each) ?? 0) >= depth) return;
+    if (isDate(each) || (deepest.get(each) ?? 0) >= depth) return;
     if (depth > limits.depth) throw pastLimit(limits, 'depth');
     deepest.set(each, depth);
-    const isCollection = Array.isArray(each) || each instanceof Map || each instanceof Set;
+    const isCollection = Array.isArray(each) || isMap(each) || isSet(each);
     if (isCollection) for (const member of each.values()) visit(member, depth + 1);
     else for (const key of Object.keys(each)) visit((each as Fields)[safeKey(key)], depth + 1);
   };

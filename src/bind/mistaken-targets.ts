@@ -1,3 +1,4 @@
+import { isMap, isSet } from '../contract/built-ins.js';
 import { type Fields, isPlainObject } from '../contract/data.js';
 import { isPromise } from '../contract/maybe-promise.js';
 import { isSchema } from '../shape/schema-shape.js';
@@ -35,7 +36,7 @@ function holds(value: unknown, matches: (value: unknown) => boolean, seen: Set<u
 
 /** Throws for an object that would pass for an instance to fill in place, but was surely meant as something else. */
 export function refuseMistakenInstance(target: object): void {
-  if (target instanceof Map || target instanceof Set) {
+  if (isMap(target) || isSet(target)) {
     throw new TypeError('A Map or a Set cannot be filled in place. Make it a field of a class.');
   }
   if (isPromise(target)) throw new TypeError('A target cannot be a promise. Await it first.');

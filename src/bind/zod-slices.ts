@@ -1,3 +1,4 @@
+import { isNativePromise } from '../contract/built-ins.js';
 import { type Fields, isPlainObject } from '../contract/data.js';
 import { MOST_ISSUES } from './issues.js';
 import { type Pace, paceFor } from './pace.js';
@@ -94,7 +95,7 @@ export class ZodSlicer {
     };
     const run = (by: ZodSchema, member: unknown, key: string | number): Promise<unknown> | undefined => {
       const result = this.#run(by, member);
-      return result instanceof Promise ? takeLater(result, key) : take(result, key);
+      return isNativePromise(result) ? takeLater(result, key) : take(result, key);
     };
     const runHeavy = async (member: unknown, key: string | number): Promise<unknown> =>
       run(await this.prepare(schema, member), member, key);

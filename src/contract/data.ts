@@ -1,3 +1,5 @@
+import { isForeignRoot } from './built-ins.js';
+
 export type Fields = Record<string, unknown>;
 
 /** Whether a value is an object of named fields and nothing more: no list, file, date or class instance. */
@@ -5,7 +7,12 @@ export function isPlainObject(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   // Query-string parsers make objects whose prototype is itself an empty object without one.
-  return prototype === Object.prototype || prototype === null || !('constructor' in (prototype as object));
+  return (
+    prototype === Object.prototype ||
+    prototype === null ||
+    !('constructor' in (prototype as object)) ||
+    isForeignRoot(prototype as object)
+  );
 }
 
 /** Whether a value is an object, of any class, that is not a list. */

@@ -1,3 +1,4 @@
+import { isSyntaxError } from '../contract/built-ins.js';
 import type { Fields } from '../contract/data.js';
 import type { Limits } from '../contract/options.js';
 import type { Steps } from '../contract/slices.js';
@@ -66,7 +67,7 @@ export class SlicedJson {
     try {
       return yield* this.#parse();
     } catch (error) {
-      if (!(error instanceof SyntaxError || (error instanceof ErrResponse && error.cause))) throw error;
+      if (!(isSyntaxError(error) || (error instanceof ErrResponse && error.cause))) throw error;
       // JSON.parse words the fault, with its position in the whole text.
       parseJson(yield* this.#withoutTaken(), this.#limits);
       throw error;

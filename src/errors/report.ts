@@ -1,3 +1,4 @@
+import { isError } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import { isPromise } from '../contract/maybe-promise.js';
 import type { ErrorFacts } from '../contract/options.js';
@@ -85,7 +86,7 @@ function forClient(error: unknown, ctx: ReportContext): ErrResponse {
   }
   const known = meant ?? new ErrResponse(500);
   if (known.message || known.statusCode < 500 || !ctx.options.errors.expose) return known;
-  const message = error instanceof Error ? error.message : process.getBuiltinModule('util').inspect(error);
+  const message = isError(error) ? error.message : process.getBuiltinModule('util').inspect(error);
   return new ErrResponse(known.statusCode, message, { headers: known.headers });
 }
 
@@ -99,7 +100,7 @@ function pinFor({ options: { errors } }: ReportContext): string {
 
 function ownBody(facts: ErrorFacts, { options: { errors } }: ReportContext): unknown {
   if (!errors.body) return undefined;
-  const isData = (result: unknown): boolean => isValue(result) && !(result instanceof Error);
+  const isData = (result: unknown): boolean => isValue(result) && !isError(result);
   return attempt('body', () => errors.body?.(facts), isData, 'the payload, as data');
 }
 

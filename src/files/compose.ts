@@ -1,3 +1,4 @@
+import { isArrayBuffer, isBytes } from '../contract/built-ins.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
 import { callable, checkOptions, listOf, rule, text } from '../mistakes/option-rules.js';
 import { overlay } from './overlay.js';
@@ -19,7 +20,7 @@ interface ComposeOptions {
 /** `Buffer.from` would turn a list of lines into zeros. */
 const resultRule = rule(
   'a string or bytes',
-  (value) => typeof value === 'string' || value instanceof Uint8Array || value instanceof ArrayBuffer,
+  (value) => typeof value === 'string' || isBytes(value) || isArrayBuffer(value),
 );
 
 interface Recipe {

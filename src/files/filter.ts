@@ -1,3 +1,4 @@
+import { isRegExp } from '../contract/built-ins.js';
 import { andThen, lazy } from '../contract/maybe-promise.js';
 import { checkOptions, listOf, rule } from '../mistakes/option-rules.js';
 import { warnOnce } from '../mistakes/warn.js';
@@ -16,7 +17,7 @@ interface FilterOptions {
 }
 
 const patterns = listOf(
-  rule('globs or RegExps', (value) => (typeof value === 'string' && value !== '') || value instanceof RegExp),
+  rule('globs or RegExps', (value) => (typeof value === 'string' && value !== '') || isRegExp(value)),
 );
 
 /** Outside braces and brackets, a comma or a space before a wildcard is more likely between two patterns than in a name. */

@@ -1,3 +1,4 @@
+import { isBytes } from '../contract/built-ins.js';
 import { contentTag } from './system/content-tag.js';
 import { DrivenFileSystem } from './system/driven-file-system.js';
 import { collect, copiesOf } from './system/file-data.js';
@@ -19,8 +20,7 @@ export function memory(files: Record<string, string | Uint8Array> = {}): FileSys
     tree.add(fileInfo(path, mode === undefined ? facts : { ...facts, mode }), bytes);
   };
   for (const [path, data] of Object.entries(files)) {
-    if (typeof data !== 'string' && !(data instanceof Uint8Array))
-      throw new TypeError(`The file ${path} must be a string or bytes.`);
+    if (typeof data !== 'string' && !isBytes(data)) throw new TypeError(`The file ${path} must be a string or bytes.`);
     put(normalise(path), Buffer.from(data));
   }
   return new DrivenFileSystem({

@@ -1,4 +1,5 @@
 import type { ErrorRequestHandler, Request, RequestHandler } from 'express';
+import { isUriError } from '../contract/built-ins.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
 import { handlerFactory, type Pipeline } from '../route/handler.js';
@@ -16,7 +17,7 @@ class ExpressTransport extends NodeTransport<Request> {
   }
 
   override ownError(error: unknown): ErrResponse | undefined {
-    return error instanceof URIError ? adoptError(error) : undefined;
+    return isUriError(error) ? adoptError(error) : undefined;
   }
 }
 

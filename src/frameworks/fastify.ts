@@ -7,6 +7,7 @@ import type {
   FastifyRequest,
   preParsingHookHandler,
 } from 'fastify';
+import { isBytes, isError, isSyntaxError } from '../contract/built-ins.js';
 import type { Reply } from '../contract/reply.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
@@ -74,7 +75,7 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
     if (isLive(answer)) this.owner.headers['x-no-compression'] = 'true';
     const reply = this.#reply.code(status).headers(headers);
     if (typeof body === 'function') reply.send(pipedBody(body, this.res));
-    else if (body instanceof Uint8Array) reply.send(asBuffer(body));
+    else if (isBytes(body)) reply.send(asBuffer(body));
     // Fastify adds a charset to JSON that it gets as text, and JSON:API may have none.
     else if (body && !String(headers['content-type']).includes('charset=')) reply.send(Buffer.from(body));
     // Fastify's own HEAD routes say that an absent body has length 0, and leave the length of a stream alone.
@@ -90,7 +91,7 @@ class FastifyTransport extends NodeTransport<FastifyRequest> {
       /^FST_/.test(code) ||
       (header !== undefined && this.#reply.hasHeader(header)) ||
       // Early releases of Fastify 5 give malformed JSON no code. An HTTP client's parse error comes with a response.
-      (error instanceof SyntaxError && statusCode === 400 && response === undefined && !('rawResponse' in error));
+      (isSyntaxError(error) && statusCode === 400 && response === undefined && !('rawResponse' in error));
     return isOwn ? adoptError(error, statusCode < 500) : undefined;
   }
 }
@@ -107,7 +108,7 @@ class ErrorPathTransport extends FastifyTransport {
     // For a tracer, Fastify copies the status of any error to the reply, that of an HTTP client too.
     const isTraced = tracing.start.hasSubscribers || tracing.error.hasSubscribers;
     if (isTraced && (thrown.statusCode || thrown.status) === statusCode) return undefined;
-    return new ErrResponse(statusCode, statusCode < 500 && error instanceof Error ? error.message : undefined);
+    return new ErrResponse(statusCode, statusCode < 500 && isError(error) ? error.message : undefined);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Context, Next } from 'koa';
+import { isBytes, isRangeError, isSyntaxError } from '../contract/built-ins.js';
 import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
 import { adoptError } from '../errors/report.js';
@@ -62,7 +63,7 @@ class KoaTransport extends NodeTransport<Context> {
       // koa-compress would hold the items back until it has a block of them.
       if (isLive(reply)) ctx.compress = false;
       ctx.body = pipedBody(body, res);
-    } else ctx.body = body instanceof Uint8Array ? asBuffer(body) : (body ?? '');
+    } else ctx.body = isBytes(body) ? asBuffer(body) : (body ?? '');
     ctx.status = status;
     // Setting a body makes Koa guess these two.
     if (!hadType && !headers['content-type']) res.removeHeader('content-type');
@@ -74,7 +75,7 @@ class KoaTransport extends NodeTransport<Context> {
   /** Koa's body parsers read with co-body, which gives these two errors a bare status, as an HTTP client would. */
   override ownError(error: unknown): ErrResponse | undefined {
     const { status, body, message } = Object(error);
-    const isParseError = error instanceof SyntaxError || error instanceof RangeError;
+    const isParseError = isSyntaxError(error) || isRangeError(error);
     const isMalformed = status === 400 && isParseError && typeof body === 'string';
     const isUnknownCoding = status === 415 && /^Unsupported Content-Encoding: /.test(message);
     return isMalformed || isUnknownCoding ? adoptError(error) : undefined;

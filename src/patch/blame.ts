@@ -1,4 +1,5 @@
 import { Issues } from '../bind/issues.js';
+import { isMap } from '../contract/built-ins.js';
 import type { Fields } from '../contract/data.js';
 import type { Fault, Outcome } from './check.js';
 import type { Changes } from './merge.js';
@@ -12,7 +13,7 @@ function originOf([key, ...rest]: Path, changes: Changes): 'sent' | 'merged' | '
   if (key === undefined) return 'merged';
   const change = changes.get(key);
   if (change === undefined) return 'stored';
-  return change instanceof Map ? originOf(rest, change) : 'sent';
+  return isMap(change) ? originOf(rest, change) : 'sent';
 }
 
 /** The value with no other field than the one on the path. */

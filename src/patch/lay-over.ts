@@ -1,3 +1,4 @@
+import { isMap } from '../contract/built-ins.js';
 import { type Fields, isObject, isPlainObject } from '../contract/data.js';
 import type { Changes } from './merge.js';
 import { hasFields, type Path, valueAt } from './stored.js';
@@ -20,7 +21,7 @@ function hasPrivateMembers(type: unknown): boolean {
 
 /** A model keeps state that a copy would share or lose, so the only instances copied are of the target's own classes. */
 export function requireCopyable(stored: object, like: unknown, path: Path): void {
-  if (isPlainObject(stored) || (stored instanceof Map && path.length > 0)) return;
+  if (isPlainObject(stored) || (isMap(stored) && path.length > 0)) return;
   const type = stored.constructor;
   if (isObject(like) && like.constructor === type && !hasPrivateMembers(type)) return;
   throw new TypeError(
@@ -31,11 +32,11 @@ export function requireCopyable(stored: object, like: unknown, path: Path): void
 /** A copy of `stored` with the target's output in the places that were changed, and nowhere else. */
 export function layOver(stored: object, changes: Changes, output: unknown, isClass: boolean, path: Path = []): object {
   requireCopyable(stored, output, path);
-  const fields = new Map<string, unknown>(stored instanceof Map ? stored : Object.entries(stored));
+  const fields = new Map<string, unknown>(isMap(stored) ? stored : Object.entries(stored));
   for (const [key, held] of fields) if (!changes.has(key)) fields.set(key, copyOf(held));
   for (const [key, change] of changes) {
     const value = valueAt(output, key);
-    const isKept = hasFields(output) && (output instanceof Map ? output.has(key) : Object.hasOwn(output, key));
+    const isKept = hasFields(output) && (isMap(output) ? output.has(key) : Object.hasOwn(output, key));
     if (change !== 'remove' && !isKept) {
       // A class's schema may check a field that the class does not keep, such as a repeated password.
       if (isClass) continue;
@@ -43,12 +44,11 @@ export function layOver(stored: object, changes: Changes, output: unknown, isCla
         `The schema's output has no ${[...path, key].join('.')}, so the patch would be lost. Give patch() a schema whose transforms keep each field under its name, and rearrange the result of applyTo.`,
       );
     }
-    if (change instanceof Map)
-      fields.set(key, layOver(fields.get(key) as object, change, value, isClass, [...path, key]));
+    if (isMap(change)) fields.set(key, layOver(fields.get(key) as object, change, value, isClass, [...path, key]));
     else if (value === undefined) fields.delete(key);
     else fields.set(key, value);
   }
-  if (stored instanceof Map) return fields;
+  if (isMap(stored)) return fields;
   const symbols = Object.getOwnPropertySymbols(stored).filter((key) => ({}).propertyIsEnumerable.call(stored, key));
   const copy = Object.fromEntries([...fields, ...symbols.map((key) => [key, Reflect.get(stored, key)])]);
   return Object.setPrototypeOf(copy, Object.getPrototypeOf(stored));

@@ -1,4 +1,5 @@
 import { choose } from '../bind/union.js';
+import { isBytes, isDate, isMap, isSet } from '../contract/built-ins.js';
 import { type Fields, isObject, isPlainObject, isRecord } from '../contract/data.js';
 import type { Scalar, Shape } from '../contract/shape.js';
 import { fieldName } from '../shape/field-names.js';
@@ -10,7 +11,7 @@ export type Path = readonly string[];
 
 /** What an object holds under a key. A model may keep its fields in getters, but `constructor` is no data. */
 export function valueAt(holder: unknown, key: string): unknown {
-  if (holder instanceof Map) return holder.get(key);
+  if (isMap(holder)) return holder.get(key);
   if (!isObject(holder)) return undefined;
   const isInherited = !Object.hasOwn(holder, key) && (key in Object.prototype || isPlainObject(holder));
   return isInherited ? undefined : (holder as Fields)[key];
@@ -18,7 +19,7 @@ export function valueAt(holder: unknown, key: string): unknown {
 
 /** Whether a stored value has fields that a patch would merge into. */
 export function hasFields(value: unknown): value is Fields {
-  return isRecord(value) && ![Date, Blob, Set, Uint8Array].some((type) => value instanceof type);
+  return isRecord(value) && !(isDate(value) || value instanceof Blob || isSet(value) || isBytes(value));
 }
 
 export function isWithin(path: Path, outer: Path): boolean {
@@ -77,15 +78,15 @@ export class StoredReader {
     if (options.every(({ kind }) => kind === 'file') && !(value instanceof Blob)) return undefined;
     if (canBe(declared, 'string') && !canBe(declared, 'date') && !canBe(declared, 'any')) {
       const date = typeof value === 'string' && options.every((each) => each.constrained) ? readDate(value) : value;
-      if (date instanceof Date && !Number.isNaN(date.getTime())) return this.#dateText(value, date, path);
+      if (isDate(date) && !Number.isNaN(date.getTime())) return this.#dateText(value, date, path);
     }
     const isSimple = !isObject(value) || Array.isArray(value);
     if (isSimple && typeof value !== 'string' && options.every(({ kind }) => kind === 'string')) {
       this.guesses.set(JSON.stringify(path), { path, value });
       return String(value);
     }
-    if (value instanceof Date) return new Date(value);
-    if (Array.isArray(value) || (value instanceof Set && canBe(declared, 'list'))) {
+    if (isDate(value)) return new Date(value);
+    if (Array.isArray(value) || (isSet(value) && canBe(declared, 'list'))) {
       const members = [...value];
       const list = choose(members, declared, false) ?? ANY;
       return members.map((member, index) => this.read(member, memberAt(list, index), [...path, String(index)]));
@@ -97,7 +98,7 @@ export class StoredReader {
 
   /** The declared fields of a stored object, but for those that are `replaced`. */
   fields(stored: unknown, object: Shape, path: Path, replaced: Fields = {}): Map<string, unknown> {
-    const keys = stored instanceof Map ? Array.from(stored.keys(), String) : Object.keys(stored ?? {});
+    const keys = isMap(stored) ? Array.from(stored.keys(), String) : Object.keys(stored ?? {});
     const read = new Map<string, unknown>();
     for (const key of new Set([...fieldsOf(object).keys(), ...keys])) {
       const shape = declaredAt(object, key);

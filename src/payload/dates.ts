@@ -1,13 +1,14 @@
+import { isDate } from '../contract/built-ins.js';
 import { type Fields, isObject, isRecord } from '../contract/data.js';
 
 /** Whether a value is a record, and not a Date that the walk has kept. */
 export function hasOwnFields(data: unknown): data is Fields {
-  return isRecord(data) && !(data instanceof Date);
+  return isRecord(data) && !isDate(data);
 }
 
 /** Walked data as it would be had the walk kept no Dates. Only the containers that hold one are copied. */
 export function datesAsText(data: unknown): unknown {
-  if (data instanceof Date) return data.toJSON();
+  if (isDate(data)) return data.toJSON();
   if (!isObject(data) || ArrayBuffer.isView(data)) return data;
   let copy: Fields | undefined;
   for (const [key, field] of Object.entries(data)) {

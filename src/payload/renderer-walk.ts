@@ -1,3 +1,4 @@
+import { isDate, isError, isNativePromise } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import { type Fields, isObject, isPlainObject } from '../contract/data.js';
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
@@ -46,9 +47,9 @@ export class RendererWalk implements Walk {
       this.#mind(value);
       throw error;
     }
-    if (isPromise(outcome) || outcome instanceof Error) this.#mind(value);
+    if (isPromise(outcome) || isError(outcome)) this.#mind(value);
     return andThen(outcome, (result) => {
-      if (result !== value && result instanceof Error) throw result;
+      if (result !== value && isError(result)) throw result;
       refuseSpreadModel(value, result);
       let replacement = result === undefined ? value : result;
       // A model's hook often starts from `this.toJSON()`, which has flattened its children.
@@ -122,7 +123,7 @@ export class RendererWalk implements Walk {
   #serialise(value: Hooked, depth: number): MaybePromise<unknown> {
     const { toJSON } = value;
     if (typeof toJSON !== 'function') return this.#contents(value, depth);
-    if (value instanceof Date && toJSON === Date.prototype.toJSON && depth > 0 && this.#keepsDates?.()) {
+    if (isDate(value) && toJSON === Date.prototype.toJSON && depth > 0 && this.#keepsDates?.()) {
       return Number.isNaN(value.getTime()) ? null : value;
     }
     const result = toJSON.call(value, '');
@@ -150,7 +151,7 @@ export class RendererWalk implements Walk {
       const walked = this.walk(member, depth + 1);
       if (walked === member) continue;
       if (result === list) result = [...list];
-      if (walked instanceof Promise) {
+      if (isNativePromise(walked)) {
         return this.#resume(result, walked, [...result.keys()].slice(index), depth);
       }
       result[index] = walked;
@@ -170,7 +171,7 @@ export class RendererWalk implements Walk {
       // A getter may give a new object each time, and the one to send is the one whose hooks have run.
       if (walked === field && fields[key] === field) continue;
       if (result === fields) result = { ...fields };
-      if (walked instanceof Promise) {
+      if (isNativePromise(walked)) {
         const keys = Object.keys(result);
         return this.#resume(result, walked, keys.slice(keys.indexOf(key)), depth);
       }
@@ -186,7 +187,7 @@ export class RendererWalk implements Walk {
     for (const key of keys.slice(1)) this.#mind(container[key]);
     for (const [index, key] of keys.entries()) {
       const walked = index === 0 ? pending : this.walk(container[key], depth + 1);
-      container[key] = walked instanceof Promise ? await walked : walked;
+      container[key] = isNativePromise(walked) ? await walked : walked;
       if (container[key] === undefined && !Array.isArray(copy)) delete container[key];
     }
     return copy;

@@ -1,3 +1,4 @@
+import { isBoxed, isDate, isError, isMap, isSet } from '../contract/built-ins.js';
 import type { Fields } from '../contract/data.js';
 import { warnOnce } from '../mistakes/warn.js';
 
@@ -6,7 +7,7 @@ const OPAQUE = new Set<unknown>(['ArrayBuffer', 'FormData', 'Headers', 'Response
 
 function warnIfNotData(value: object): void {
   const tag = (value as Record<symbol, unknown>)[Symbol.toStringTag];
-  if (value instanceof Error) {
+  if (isError(value)) {
     const message =
       'An Error inside a payload is sent as its own fields, which may be private, and without its message. ' +
       'Throw it, or send error.message.';
@@ -19,7 +20,7 @@ function warnIfNotData(value: object): void {
 
 function fieldsOfMap(map: Map<unknown, unknown>): Fields {
   const fields = Object.fromEntries(
-    Array.from(map, ([key, value]) => [String(key instanceof Date ? key.toJSON() : key), value]),
+    Array.from(map, ([key, value]) => [String(isDate(key) ? key.toJSON() : key), value]),
   );
   if (Object.keys(fields).length < map.size)
     throw new TypeError('A Map in the payload has keys that are the same as text.');
@@ -28,10 +29,10 @@ function fieldsOfMap(map: Map<unknown, unknown>): Fields {
 
 /** What an object that JSON would write as `{}` stands for, or else the object. */
 export function unwrap(value: object): unknown {
-  if (value instanceof Map) return fieldsOfMap(value);
+  if (isMap(value)) return fieldsOfMap(value);
   if (value instanceof Blob) return { name: (value as File).name, type: value.type, size: value.size };
-  if (value instanceof Set || (Symbol.iterator in value && 'next' in value)) return [...(value as Iterable<unknown>)];
-  if (value instanceof String || value instanceof Number || value instanceof Boolean) return value.valueOf();
+  if (isSet(value) || (Symbol.iterator in value && 'next' in value)) return [...(value as Iterable<unknown>)];
+  if (isBoxed(value)) return value.valueOf();
   if (Symbol.asyncIterator in value) throw new TypeError('A stream can only be a whole payload, not a part of one.');
   warnIfNotData(value);
   return value;

@@ -1,3 +1,4 @@
+import { isMap, isNativePromise, isSet } from '../contract/built-ins.js';
 import { isPlainObject } from '../contract/data.js';
 
 const DEEPEST = 64;
@@ -8,7 +9,7 @@ const DEEPEST = 64;
  */
 export function mindPromises(value: unknown, seen: WeakSet<object>, depth = 0, isPrivate = false): void {
   if (typeof value !== 'object' || value === null || depth > DEEPEST || ArrayBuffer.isView(value)) return;
-  if (value instanceof Promise) {
+  if (isNativePromise(value)) {
     if (!seen.has(value))
       value.then(
         (settled) => mindPromises(settled, seen, depth + 1, isPrivate),
@@ -17,7 +18,7 @@ export function mindPromises(value: unknown, seen: WeakSet<object>, depth = 0, i
     seen.add(value);
     return;
   }
-  const isCollection = Array.isArray(value) || value instanceof Map || value instanceof Set;
+  const isCollection = Array.isArray(value) || isMap(value) || isSet(value);
   const { render, toJSON } = value as { render?: unknown; toJSON?: unknown };
   const choosesItsForm = typeof render === 'function' || typeof toJSON === 'function';
   // Behind an object that chooses what it shows may lie a whole connection pool, which is no part of the payload.

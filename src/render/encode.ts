@@ -1,5 +1,6 @@
 import { ContentType } from '../content-type/content-type.js';
 import { withCharset } from '../content-type/media-type.js';
+import { isBytes } from '../contract/built-ins.js';
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import type { Reply } from '../contract/reply.js';
 import { decline, type Encoded } from '../contract/responder.js';
@@ -31,8 +32,7 @@ export function negotiatedHeaders({ transport }: RenderContext, type: string): R
 
 function encodedReply(body: Encoded, type: string, status: number, ctx: RenderContext): MaybePromise<Reply> {
   const headers = negotiatedHeaders(ctx, type);
-  if (typeof body === 'string' || body instanceof Uint8Array)
-    return withFileName(bodyReply(status, headers, body), type, ctx);
+  if (typeof body === 'string' || isBytes(body)) return withFileName(bodyReply(status, headers, body), type, ctx);
   if (Symbol.asyncIterator in Object(body)) return withFileName(streamedBody(status, headers, body, ctx), type, ctx);
   throw new TypeError(`The responder for ${type} must give a string, bytes, an async iterable of those, or decline.`);
 }

@@ -1,3 +1,4 @@
+import { isBytes } from '../contract/built-ins.js';
 import type { Reply } from '../contract/reply.js';
 import { emptyReply, hasNoBody } from './body-reply.js';
 import type { RenderContext } from './context.js';
@@ -12,7 +13,7 @@ export async function pump(pull: Pull, outlet: Outlet, length: number | undefine
   try {
     for (let step = await pull.first; !step.done; step = await pull.next()) {
       const chunk = step.value;
-      if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) {
+      if (typeof chunk !== 'string' && !isBytes(chunk)) {
         throw new TypeError('A stream of bytes went on with something that is neither bytes nor text.');
       }
       sent += length === undefined ? 0 : Buffer.byteLength(chunk);

@@ -1,3 +1,4 @@
+import { isBytes } from '../contract/built-ins.js';
 import { decline, type Responder } from '../contract/responder.js';
 
-export const bytesResponder: Responder = (value) => (value instanceof Uint8Array ? value : decline);
+export const bytesResponder: Responder = (value) => (isBytes(value) ? value : decline);

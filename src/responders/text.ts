@@ -1,10 +1,9 @@
+import { hasDefaultText } from '../contract/built-ins.js';
 import { decline, type Responder } from '../contract/responder.js';
 import { isMongooseDump } from '../payload/model-internals.js';
 
 function hasOwnText(subject: object): boolean {
-  return (
-    typeof subject.toString === 'function' && subject.toString !== Object.prototype.toString && !Array.isArray(subject)
-  );
+  return typeof subject.toString === 'function' && !hasDefaultText(subject) && !Array.isArray(subject);
 }
 
 /** Writes values that read well as text, and declines the rest. */

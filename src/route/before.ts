@@ -1,3 +1,4 @@
+import { isError } from '../contract/built-ins.js';
 import type { Context, Controller } from '../contract/context.js';
 import { EarlyAnswer, isAnswer } from '../contract/results.js';
 import { ErrResponse } from '../errors/err-response.js';
@@ -60,7 +61,7 @@ async function runStep(step: Step, ctx: RequestContext, own: OwnResponse, route:
     set = exchange.status;
     exchange.status ??= earlier;
   }
-  if (result instanceof Error && !(result instanceof Refusal)) throw result;
+  if (isError(result) && !(result instanceof Refusal)) throw result;
   if (own.isBegun) return;
   if (isAnswer(result)) throw new EarlyAnswer(result);
   const { status: ownNow } = own;

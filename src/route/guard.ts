@@ -1,3 +1,4 @@
+import { isError, isMap, isSet } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import { andThen } from '../contract/maybe-promise.js';
 import type { pass, Redirect } from '../contract/results.js';
@@ -45,7 +46,7 @@ const nameRule = rule('a name for ctx.state', (name) => typeof name === 'string'
 
 function isSomething(found: unknown): boolean {
   if (Array.isArray(found)) return found.length > 0;
-  return found instanceof Set || found instanceof Map ? found.size > 0 : Boolean(found);
+  return isSet(found) || isMap(found) ? found.size > 0 : Boolean(found);
 }
 
 function refusal(ctx: Context, challenges: string[]): Refusal {
@@ -101,7 +102,7 @@ export function guard(...given: unknown[]): unknown {
       throw new TypeError("A guard is no middleware. Give it as a handler's or a controller's before.");
     }
     return andThen(fn(ctx), (found) => {
-      if (found instanceof Error) throw found;
+      if (isError(found)) throw found;
       if (isAnswer(found)) throw new EarlyAnswer(found);
       if (!letsIn(found, ctx)) throw refusal(ctx, challenges);
       if (name !== undefined) Object.assign(ctx.state, { [name]: found });

@@ -3,6 +3,7 @@ import { bindCookies, bindHeaders, type NamedPlan, namedPlanFor } from '../bind/
 import { bindParams, bindQuery } from '../bind/query.js';
 import { type Plan, routePlanFor } from '../bind/target.js';
 import { requireTypes } from '../content-type/content-type.js';
+import { isError } from '../contract/built-ins.js';
 import { isPromise } from '../contract/maybe-promise.js';
 import { EarlyAnswer, pass } from '../contract/results.js';
 import type { Target } from '../contract/target.js';
@@ -106,7 +107,7 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
       }
       // After `return res.send(…)` the value is the framework's response, which is no payload.
       if (transport.answered && value !== pass) {
-        if (value instanceof Error) throw value;
+        if (isError(value)) throw value;
         return undefined;
       }
       if (value !== pass || !transport.pass) {

@@ -1,3 +1,4 @@
+import { isArrayBuffer, isBytes, isError, isNativePromise } from '../contract/built-ins.js';
 import { isObject } from '../contract/data.js';
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import { hasHook } from '../contract/renderer.js';
@@ -20,9 +21,9 @@ const MOST_REPLACEMENTS = 100;
 /** The reply for a value that is not negotiated, or undefined for one that is. */
 function specialReply(value: object, ctx: RenderContext): MaybePromise<Reply> | undefined {
   if (value instanceof Prepared) return value.reply;
-  if (value instanceof Error) return errorReply(value, ctx);
-  if (value instanceof Uint8Array) return bodyReply(ctx.exchange.status ?? 200, rawHeaders(ctx), value);
-  if (value instanceof ArrayBuffer) return specialReply(new Uint8Array(value), ctx);
+  if (isError(value)) return errorReply(value, ctx);
+  if (isBytes(value)) return bodyReply(ctx.exchange.status ?? 200, rawHeaders(ctx), value);
+  if (isArrayBuffer(value)) return specialReply(new Uint8Array(value), ctx);
   if (value instanceof Redirect) {
     const status = value.status ?? (ctx.method === 'GET' || ctx.method === 'HEAD' ? 307 : 303);
     return emptyReply(status, { location: value.location });
@@ -73,7 +74,7 @@ function negotiate(
 ): MaybePromise<Reply> {
   ctx.subjects = subjects;
   const data = walk.walk(value);
-  return data instanceof Promise ? data.then((settled) => write(settled, ctx)) : write(data, ctx);
+  return isNativePromise(data) ? data.then((settled) => write(settled, ctx)) : write(data, ctx);
 }
 
 /** Turns what a handler returned into a reply. Nothing has been sent when it throws. */

@@ -1,3 +1,4 @@
+import { isError } from '../contract/built-ins.js';
 import { isRecord } from '../contract/data.js';
 import type { Reply } from '../contract/reply.js';
 import type { RenderOptions } from '../contract/request.js';
@@ -57,13 +58,13 @@ export function fail(ctx: RenderContext, error: unknown): unknown {
 
 /** What the `render` helpers do. With `errors.forward`, a failure is the caller's to catch. */
 export async function renderNow(ctx: RenderContext, value: unknown, options: RenderOptions = {}): Promise<unknown> {
-  if (!(value instanceof Error)) warnOfIdleGuard(ctx);
+  if (!isError(value)) warnOfIdleGuard(ctx);
   ctx.returns ??= returnsInForce.get(ctx.exchange);
   try {
     const { status, headers = {} } = checkOptions<RenderOptions>(options, RULES);
     if (status !== undefined) ctx.status(status);
     for (const [name, text] of Object.entries(headers)) ctx.setHeader(name, text);
-    return value instanceof Error ? await sendError(ctx, value) : send(ctx, await replyFor(value, ctx));
+    return isError(value) ? await sendError(ctx, value) : send(ctx, await replyFor(value, ctx));
   } catch (error) {
     const early = earlyReply(error);
     if (early) return send(ctx, early);

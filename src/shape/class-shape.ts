@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { isBytes, isDate, isMap, isSet } from '../contract/built-ins.js';
 import { type Fields, isPlainObject } from '../contract/data.js';
 import type { Field, Shape } from '../contract/shape.js';
 import { isSchema, shapeOfSchema } from './schema-shape.js';
@@ -95,15 +96,15 @@ export function shapeOfDeclared(declared: unknown, name: string): ClassShape {
 
 /** The shape of a value that stands as a default, or of an instance that is filled in place. */
 export function shapeOfValue(value: unknown, seen: Map<object, ClassShape> = new Map()): ClassShape {
-  if (value === null || value === undefined || value instanceof Uint8Array) return ANY;
+  if (value === null || value === undefined || isBytes(value)) return ANY;
   if (typeof value !== 'object') return DECLARED.get(value.constructor) ?? ANY;
-  for (const type of [Date, Blob]) if (value instanceof type) return DECLARED.get(type) ?? ANY;
+  if (isDate(value) || value instanceof Blob) return DECLARED.get(isDate(value) ? Date : Blob) ?? ANY;
   let shape = seen.get(value);
   if (shape) return shape;
   shape = { kind: 'object' };
   seen.set(value, shape);
-  if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
-    const container = DECLARED.get(value instanceof Set ? Set : value instanceof Map ? Map : Array);
+  if (Array.isArray(value) || isSet(value) || isMap(value)) {
+    const container = DECLARED.get(isSet(value) ? Set : isMap(value) ? Map : Array);
     return Object.assign(shape, container, { member: shapeOfValue(value.values().next().value, seen) });
   }
   if (!isPlainObject(value)) {
@@ -145,9 +146,7 @@ function schemaFields(schema: StandardSchemaV1): Shape['fields'] {
 
 /** Which shows more of a field's type: its present value, or the class's default for it. */
 function bestSample(value: unknown, byDefault: unknown): unknown {
-  const isEmpty = Array.isArray(value)
-    ? value.length === 0
-    : (value instanceof Set || value instanceof Map) && !value.size;
+  const isEmpty = Array.isArray(value) ? value.length === 0 : (isSet(value) || isMap(value)) && !value.size;
   return isEmpty || isPlainObject(byDefault) ? (byDefault ?? value) : (value ?? byDefault);
 }
 

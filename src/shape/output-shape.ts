@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { isMap } from '../contract/built-ins.js';
 import { perObject } from '../contract/data.js';
 import type { Field, Shape } from '../contract/shape.js';
 import { type ClassShape, shapeOfDeclared } from './class-shape.js';
@@ -23,7 +24,7 @@ function closed(own: ClassShape, name: string, known: Map<Shape, Shape>): Shape 
   if (own.kind === 'any') return SCALAR;
   if (own.kind !== 'list' && own.kind !== 'object') return own;
   if (own === shapeOfDeclared(Object, name)) return own;
-  if (own.kind === 'object' && !own.fields && !(own.create?.() instanceof Map)) {
+  if (own.kind === 'object' && !own.fields && !isMap(own.create?.())) {
     throw new TypeError(`the default {} of ${name} names no field (give it a class, or Object, in static fields)`);
   }
   let shape = known.get(own);

@@ -1,3 +1,4 @@
+import { isNativePromise } from '../contract/built-ins.js';
 import type { Context } from '../contract/context.js';
 import type { Renderer } from '../contract/renderer.js';
 import { callable, checkOptions, wholeNumber } from '../mistakes/option-rules.js';
@@ -65,7 +66,7 @@ export class Broadcast<T = unknown> {
     if (value instanceof StreamEvent)
       throw new TypeError('A channel gives its own ids. Call publish(value, { name }).');
     const data = new HooklessWalk(undefined as never).walk(value);
-    return this.#store.append(name, writeJson(data instanceof Promise ? await data : data));
+    return this.#store.append(name, writeJson(isNativePromise(data) ? await data : data));
   }
 
   /**

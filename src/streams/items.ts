@@ -1,3 +1,4 @@
+import { isBytes, isError } from '../contract/built-ins.js';
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import type { RenderContext } from '../render/context.js';
 import { cutTo, itemOf } from '../render/declared.js';
@@ -16,8 +17,8 @@ export interface Item {
 export function renderItem(value: unknown, ctx: RenderContext): MaybePromise<Item> {
   const fields = value instanceof StreamEvent ? value : undefined;
   const payload = fields ? fields.data : value;
-  if (payload instanceof Error) throw payload;
-  if (payload instanceof Uint8Array) throw new TypeError('A stream of items went on with bytes.');
+  if (isError(payload)) throw payload;
+  if (isBytes(payload)) throw new TypeError('A stream of items went on with bytes.');
   const { returns } = ctx;
   const walked = payloadWalk(ctx).walk(payload);
   const sent = returns && value !== RESET_EVENT ? andThen(walked, (data) => cutTo(itemOf(returns), data, ctx)) : walked;

@@ -1,5 +1,6 @@
 import { ContentType } from '../content-type/content-type.js';
 import { Offer } from '../content-type/offer.js';
+import { isBytes } from '../contract/built-ins.js';
 import { perObject } from '../contract/data.js';
 import { isPromise } from '../contract/maybe-promise.js';
 import type { Reply } from '../contract/reply.js';
@@ -44,7 +45,7 @@ function streamTypes(offer: Offer, ctx: RenderContext): string[] {
 
 /** Bytes go out as they are. So does text from a Node stream of bytes, or in a forced type that has no form for it. */
 function isRaw(first: IteratorResult<unknown>, iterable: AsyncIterable<unknown>, ctx: RenderContext): boolean {
-  if (!first.done && first.value instanceof Uint8Array) return true;
+  if (!first.done && isBytes(first.value)) return true;
   if ((iterable as { readableObjectMode?: boolean }).readableObjectMode === false) return true;
   const forced = forcedType(ctx);
   if (forced === undefined || !(first.done || typeof first.value === 'string')) return false;
@@ -59,7 +60,7 @@ function eventsReply({ first, rest }: Start, pull: Pull, ctx: RenderContext): Re
   return sseReply(ctx, async (outlet, takeOver) => {
     await outlet.write(opening);
     const next = rest();
-    if (first || !((await next).value instanceof Uint8Array)) {
+    if (first || !isBytes((await next).value)) {
       return sendItems(next, pull, (item) => itemFrame(item, ctx), outlet, ctx);
     }
     // Bytes that came after the headers had gone are events that are already written, as from another server.

@@ -1,3 +1,4 @@
+import { isBytes } from '../contract/built-ins.js';
 import { andThen, isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import type { Limits } from '../contract/options.js';
 import { answeredEarly, pastLimit, readElsewhere } from '../errors/refusals.js';
@@ -8,7 +9,7 @@ import type { ByteSource, Transport } from './transport.js';
 const NOTHING: ByteSource = { read: () => null, discard() {} };
 
 /** Text does not count: it has been decoded, and may not give back the bytes that were sent. */
-const bytesIn = (left: unknown): Buffer | undefined => (left instanceof Uint8Array ? asBuffer(left) : undefined);
+const bytesIn = (left: unknown): Buffer | undefined => (isBytes(left) ? asBuffer(left) : undefined);
 
 function sourceOf(bytes: Buffer | undefined): ByteSource {
   let left: Buffer | null | undefined = bytes;

@@ -1,3 +1,4 @@
+import { isError } from '../contract/built-ins.js';
 import type { MaybePromise } from '../contract/maybe-promise.js';
 import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
@@ -82,5 +83,5 @@ export function withoutOrigin(url: string): string {
 
 /** Frameworks take anything but an Error for "go on" or for a payload, which a failure must never become. */
 export function asError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error('Something other than an Error was thrown.', { cause: thrown });
+  return isError(thrown) ? thrown : new Error('Something other than an Error was thrown.', { cause: thrown });
 }

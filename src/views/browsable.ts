@@ -1,4 +1,5 @@
 import { ContentType } from '../content-type/content-type.js';
+import { isBytes } from '../contract/built-ins.js';
 import { type Fields, isRecord } from '../contract/data.js';
 import { andThen } from '../contract/maybe-promise.js';
 import { decline, type Responder } from '../contract/responder.js';
@@ -57,7 +58,7 @@ async function formatLinks(value: unknown, ctx: RenderContext): Promise<Html[]> 
     if (type === ContentType.HTML || links.has(name)) continue;
     // A format that fails on this payload has no link, and does not take the page with it.
     const body = await (async () => ctx.setup.responderFor(type)?.(value, ctx))().catch(() => decline);
-    if (typeof body !== 'string' && !(body instanceof Uint8Array)) continue;
+    if (typeof body !== 'string' && !isBytes(body)) continue;
     if (formatParam && ctx.method === 'GET') {
       const query = new URLSearchParams(ctx.search);
       query.set(formatParam, name);

@@ -1,3 +1,4 @@
+import { isError } from '../contract/built-ins.js';
 import { isObject } from '../contract/data.js';
 import { hasHook } from '../contract/renderer.js';
 import { warnOnce } from '../mistakes/warn.js';
@@ -7,7 +8,7 @@ import { warnOnce } from '../mistakes/warn.js';
  * way, but Liquid reads them. What has none is not copied, and an error keeps its message.
  */
 export function withoutHidden(value: unknown): unknown {
-  if (!isObject(value) || ArrayBuffer.isView(value) || value instanceof Error) return value;
+  if (!isObject(value) || ArrayBuffer.isView(value) || isError(value)) return value;
   const isList = Array.isArray(value);
   const members = isList ? Array.from(value) : Object.values(value);
   const shown = members.map(withoutHidden);

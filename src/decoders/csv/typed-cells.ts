@@ -1,3 +1,4 @@
+import { isDate } from '../../contract/built-ins.js';
 import type { Cell } from '../../contract/cells.js';
 import type { Shape } from '../../contract/shape.js';
 import { Unreadable } from '../../shape/scalars.js';
@@ -10,7 +11,7 @@ export type TypedCell = Exclude<Cell, string>;
 /** A cell as it fills a declared string, or names a column. */
 export function textOf(cell: Cell): string {
   if (typeof cell !== 'object') return String(cell);
-  if (cell instanceof Date) return cell.toISOString().replace('T00:00:00.000Z', '').replace('.000Z', 'Z');
+  if (isDate(cell)) return cell.toISOString().replace('T00:00:00.000Z', '').replace('.000Z', 'Z');
   return 'fault' in cell ? cell.fault : cell.text;
 }
 
@@ -57,7 +58,7 @@ export function typedReader(shape: Shape | undefined, isPlain: boolean): (cell: 
     if (typeof cell === 'number') {
       return !readNumber || (plainKind === 'number' && Math.abs(cell) < 1e15) ? cell : readNumber(cell, String(cell));
     }
-    if (cell instanceof Date) return keepsDates ? cell : needsTime ? cell.toISOString() : textOf(cell);
+    if (isDate(cell)) return keepsDates ? cell : needsTime ? cell.toISOString() : textOf(cell);
     if ('fault' in cell) return new Unreadable(cell.fault);
     return readNumber ? readNumber(cell.value, cell.text) : cell.value;
   };

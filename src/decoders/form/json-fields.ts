@@ -1,6 +1,7 @@
 import { decodeText } from '../../content-type/charset.js';
 import { ContentType } from '../../content-type/content-type.js';
 import { syntaxOf } from '../../content-type/media-type.js';
+import { isSyntaxError } from '../../contract/built-ins.js';
 import { isObject } from '../../contract/data.js';
 import type { Limits, Options } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
@@ -54,8 +55,7 @@ function* parse(text: string, depth: number, limits: Limits, subject: string): S
     return text.length < 2 * PIECE ? parseJson(text, left) : yield* new SlicedJson(text, left).parse();
   } catch (error) {
     if (!(error instanceof ErrResponse)) throw error;
-    if (error.cause instanceof SyntaxError)
-      return new Unreadable(`Not valid JSON: ${shorten(error.cause.message, 200)}`);
+    if (isSyntaxError(error.cause)) return new Unreadable(`Not valid JSON: ${shorten(error.cause.message, 200)}`);
     throw error.message === pastLimit(left, 'depth').message ? pastLimit(limits, 'depth', subject) : error;
   }
 }

@@ -1,5 +1,6 @@
 import { close, fstat, open, read } from 'node:fs';
 import { promisify } from 'node:util';
+import { isBytes } from '../../contract/built-ins.js';
 import { asBuffer } from '../../transport/bytes.js';
 import type { Span } from '../system/file-data.js';
 import { FsError } from '../system/fs-error.js';
@@ -24,7 +25,7 @@ export class ArchiveBytes {
   }
 
   static async open(source: ArchiveSource): Promise<ArchiveBytes> {
-    if (source instanceof Uint8Array) {
+    if (isBytes(source)) {
       return new ArchiveBytes('the given bytes', source.length, asBuffer(source));
     }
     const descriptor = await promisify(open)(source, 'r');

@@ -1,5 +1,6 @@
 import Negotiator from 'negotiator';
 import { memoize } from '../../content-type/memoize.js';
+import { isNativePromise } from '../../contract/built-ins.js';
 import type { Context } from '../../contract/context.js';
 import type { MaybePromise } from '../../contract/maybe-promise.js';
 import type { Reply } from '../../contract/reply.js';
@@ -78,7 +79,7 @@ export function sendFile(ctx: RenderContext, file: ServedFile, caching: string):
   headers.vary = varyWith(transport, 'Accept-Encoding');
   const accepted = transport.header('accept-encoding');
   const form = file.best(accepted && transport.header('range') === undefined ? acceptedEncodings(accepted) : NONE);
-  return form instanceof Promise
+  return isNativePromise(form)
     ? form.then((settled) => fileReply(ctx, settled, headers))
     : fileReply(ctx, form, headers);
 }

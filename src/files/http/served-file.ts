@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
+import { isNativePromise } from '../../contract/built-ins.js';
 import type { MaybePromise } from '../../contract/maybe-promise.js';
 import { contentTag } from '../system/content-tag.js';
 import type { FileInfo, FileSystem } from '../system/file-system.js';
@@ -74,7 +75,7 @@ export class ServedFile {
     const found = this.#packed[encoding] ?? this.#find(encoding);
     const orNext = (form: Representation): MaybePromise<Representation> =>
       form === this.plain ? this.best(encodings.slice(1)) : form;
-    return found instanceof Promise ? found.then(orNext) : orNext(found);
+    return isNativePromise(found) ? found.then(orNext) : orNext(found);
   }
 
   #find(encoding: Encoding): Promise<Representation> {

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { S3Client, S3ClientConfig } from '@aws-sdk/client-s3';
+import { isBytes } from '../../contract/built-ins.js';
 import { lazy } from '../../contract/maybe-promise.js';
 import { missingPeer } from '../../mistakes/optional-peer.js';
 import type { Span } from '../system/file-data.js';
@@ -106,7 +107,7 @@ export class S3Bucket implements Bucket {
   /** By itself the SDK waits for ever. Its retries happen within this time. */
   async #timed<T>(client: S3Client, command: Command, extraMs = 0): Promise<T> {
     const { Body, MultipartUpload } = command.input;
-    const body = Body instanceof Uint8Array ? Body : new Uint8Array();
+    const body = isBytes(Body) ? Body : new Uint8Array();
     const sending = timeToSend(Math.min(body.length, SLICE));
     const joining = timeToCopy((MultipartUpload?.Parts?.length ?? 0) * PART_SIZE);
     const aborter = new AbortController();

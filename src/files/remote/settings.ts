@@ -1,3 +1,4 @@
+import { isBytes } from '../../contract/built-ins.js';
 import { type Rule, rule, wholeNumber } from '../../mistakes/option-rules.js';
 
 export const DEFAULT_TIMEOUT = 10_000;
@@ -9,7 +10,7 @@ export interface RemoteOptions {
 
 const isLine = (value: unknown): boolean => typeof value === 'string' && !/[\r\n\0]/.test(value);
 export const isTextOrBytes = (value: unknown): value is string | Uint8Array =>
-  typeof value === 'string' || value instanceof Uint8Array;
+  typeof value === 'string' || isBytes(value);
 
 export const timeoutRule: Rule = wholeNumber(1, 2 ** 31 - 1);
 const portRule: Rule = wholeNumber(1, 65_535);

@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { isBytes } from '../../contract/built-ins.js';
 import { slices } from '../../transport/bytes.js';
 import type { ByteRange, FileData } from './file-system.js';
 
@@ -22,14 +23,14 @@ async function* unlessUsedUp(data: AsyncIterable<Uint8Array>): AsyncGenerator<Ui
 
 /** What is given to `write`, as chunks. It checks the kind at once, before anything is changed. */
 export function chunksOf(data: FileData): AsyncIterable<Uint8Array> {
-  const isWhole = typeof data === 'string' || data instanceof Uint8Array;
+  const isWhole = typeof data === 'string' || isBytes(data);
   if (!isWhole && !(data instanceof Blob) && !(Symbol.asyncIterator in Object(data))) {
     throw new TypeError(`A file's data is a string, bytes, a Blob or an async iterable of bytes, not ${String(data)}.`);
   }
   return (async function* () {
     for await (const chunk of isWhole ? [data] : data instanceof Blob ? slices(data) : unlessUsedUp(data)) {
       if (typeof chunk === 'string') yield Buffer.from(chunk);
-      else if (chunk instanceof Uint8Array) yield chunk;
+      else if (isBytes(chunk)) yield chunk;
       else throw new TypeError("A chunk of a file's data is not bytes.");
     }
   })();

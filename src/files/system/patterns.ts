@@ -1,3 +1,4 @@
+import { isRegExp } from '../../contract/built-ins.js';
 import { lazy } from '../../contract/maybe-promise.js';
 import { missingPeer } from '../../mistakes/optional-peer.js';
 
@@ -29,7 +30,7 @@ export const hasDotName = (path: string): boolean => /(?:^|\/)\./.test(path);
 
 /** A test for whole paths. Without `dot`, a wildcard does not match a name that starts with a dot. */
 export async function matcherFor(pattern: Pattern, dot: boolean): Promise<Matcher> {
-  if (pattern instanceof RegExp) return (path) => path.search(pattern) >= 0;
+  if (isRegExp(pattern)) return (path) => path.search(pattern) >= 0;
   const text = pattern.replace(/^(?:\.?\/)+|\/+$/g, '');
   if (!isGlob(text)) return (path) => path === text;
   const matches = (await loadPicomatch())(text, { dot, windows: false, nonegate: !isNegated(pattern) });
@@ -43,8 +44,7 @@ export async function matcherFor(pattern: Pattern, dot: boolean): Promise<Matche
 export async function excluderFor(pattern: Pattern): Promise<Matcher> {
   const matches = await matcherFor(pattern, true);
   // Paths are matched without a leading slash, so an expression that asks for one would hide nothing.
-  if (pattern instanceof RegExp && pattern.source.startsWith('^\\/'))
-    return (path) => matches(path) || matches(`/${path}`);
-  if (pattern instanceof RegExp || /\/./.test(pattern)) return matches;
+  if (isRegExp(pattern) && pattern.source.startsWith('^\\/')) return (path) => matches(path) || matches(`/${path}`);
+  if (isRegExp(pattern) || /\/./.test(pattern)) return matches;
   return (path) => matches(path.slice(path.lastIndexOf('/') + 1));
 }

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../../contract/data.js';
 import { expressSteps, isExpress } from './express.js';
 import { fastifySteps, isFastify } from './fastify.js';
 import type { FoundRoute } from './found-route.js';
@@ -17,7 +18,7 @@ export async function findRoutes(
     if (isFastify(app)) return routesOf(await fastifySteps(app));
     if (isHono(app)) return routesOf(honoSteps(app));
     if (isKoa(app)) return routesOf(koaSteps(app));
-    if ([Object.prototype, null].includes(Object.getPrototypeOf(app))) return routesOf(tableSteps(app));
+    if (isPlainObject(app)) return routesOf(tableSteps(app));
   }
   throw new TypeError(
     "Give an Express, Fastify, Koa or Hono application, or a table such as { 'GET /articles/{id}': route }.",

@@ -1,3 +1,5 @@
+import { isRegExp } from '../../contract/built-ins.js';
+
 export interface Parameter {
   /** A wildcard that the framework gives no name has none. */
   readonly name?: string;
@@ -24,7 +26,7 @@ export function unknownPath(written: unknown, regexp?: RegExp): Path {
   const problem =
     `The path ${written} cannot be written in OpenAPI. Write it as a string with named parameters, ` +
     'or give the handlers under it the option { openapi: false }.';
-  return [{ problem, regexp: written instanceof RegExp ? written : regexp }];
+  return [{ problem, regexp: isRegExp(written) ? written : regexp }];
 }
 
 /** Each of the first paths, followed by each of the second. */

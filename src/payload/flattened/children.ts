@@ -1,3 +1,4 @@
+import { isMap, isNativePromise, isSet } from '../../contract/built-ins.js';
 import { type Fields, isObject, isPlainObject } from '../../contract/data.js';
 import { hasHook, hasToJson, limitDepth } from '../../contract/renderer.js';
 
@@ -16,13 +17,13 @@ export function dereferenced(value: unknown): unknown {
 export function childAt(parent: unknown, key: string): unknown {
   if (!isObject(parent)) return undefined;
   try {
-    if (parent instanceof Map) return dereferenced(parent.get(key) ?? parent.get(Number(key)));
+    if (isMap(parent)) return dereferenced(parent.get(key) ?? parent.get(Number(key)));
     // Mongoose keeps a subdocument or a list in `_doc`, and its getter takes far longer to give the same one.
     const stored = (parent as { _doc?: Fields })._doc?.[key];
     if (isObject(stored) && (Array.isArray(stored) || '$__' in stored)) return stored;
     const child = (parent as Fields)[key];
     // A getter that loads on demand has made this promise for us alone, and nobody else would handle its failure.
-    if (child instanceof Promise) child.catch(() => {});
+    if (isNativePromise(child)) child.catch(() => {});
     if (child !== undefined && typeof child !== 'function') return dereferenced(child);
     const { relations } = parent as Fields;
     return isObject(relations) && Object.hasOwn(relations, key) ? (relations as Fields)[key] : undefined;
@@ -35,7 +36,7 @@ export function childAt(parent: unknown, key: string): unknown {
 /** The members of a list, a Set or an ORM's collection. An iterator is left alone: reading it would use it up. */
 export function membersOf(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return Array.from(value, dereferenced);
-  if (!isObject(value) || value instanceof Map || ArrayBuffer.isView(value)) return undefined;
+  if (!isObject(value) || isMap(value) || ArrayBuffer.isView(value)) return undefined;
   if (!(Symbol.iterator in value) || 'next' in value) return undefined;
   try {
     return Array.from(value as Iterable<unknown>, dereferenced);
@@ -53,11 +54,11 @@ export function isFlat(value: unknown): value is object {
 /** The flattened data found at one place, by the keys under which it holds more. */
 function gather(flat: unknown, byKey: Map<string, object[]>, depth: number): void {
   limitDepth(depth);
-  if (Array.isArray(flat) || flat instanceof Set) {
+  if (Array.isArray(flat) || isSet(flat)) {
     for (const member of flat) if (isFlat(member)) gather(member, byKey, depth + 1);
     return;
   }
-  const fields = (flat instanceof Map ? Object.fromEntries(flat) : flat) as Fields;
+  const fields = (isMap(flat) ? Object.fromEntries(flat) : flat) as Fields;
   for (const key in fields) {
     const field = fields[key];
     if (isFlat(field)) byKey.get(key)?.push(field) ?? byKey.set(key, [field]);
@@ -143,5 +144,5 @@ export function reachesHook(parent: object, flat: object): boolean {
     if (members && anyHook(members, [flat], 0)) return true;
     if (Array.isArray(flat)) return false;
   }
-  return fieldsLeadToHook(parent, (flat instanceof Map ? Object.fromEntries(flat) : flat) as Fields, 0);
+  return fieldsLeadToHook(parent, (isMap(flat) ? Object.fromEntries(flat) : flat) as Fields, 0);
 }

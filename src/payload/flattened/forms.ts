@@ -1,3 +1,4 @@
+import { isDate, isMap, isSet } from '../../contract/built-ins.js';
 import { type Fields, isObject, isRecord } from '../../contract/data.js';
 import { hasToJson, limitDepth } from '../../contract/renderer.js';
 import { asBuffer } from '../../transport/bytes.js';
@@ -17,8 +18,8 @@ export function formOf(value: unknown): unknown {
   } catch {
     // An object that leaves its form to its hook may refuse to give one, and then its fields stand for it.
   }
-  if (form instanceof Map) return Object.fromEntries(form);
-  return form instanceof Set ? [...form] : form instanceof Date ? form.toJSON() : form;
+  if (isMap(form)) return Object.fromEntries(form);
+  return isSet(form) ? [...form] : isDate(form) ? form.toJSON() : form;
 }
 
 /** The keys whose fields JSON would write. */

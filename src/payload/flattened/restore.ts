@@ -1,3 +1,4 @@
+import { isMap, isSet } from '../../contract/built-ins.js';
 import { type Fields, isObject, isRecord } from '../../contract/data.js';
 import { hasHook, limitDepth } from '../../contract/renderer.js';
 import { childAt, dereferenced, isFlat, membersOf, reachesHook } from './children.js';
@@ -17,10 +18,10 @@ function restore(child: unknown, written: unknown, walk: Walk, depth: number, fo
 }
 
 function mapFields(flat: object, map: (field: unknown, key: string) => unknown): object {
-  const entries = flat instanceof Map ? [...flat] : Object.entries(flat);
+  const entries = isMap(flat) ? [...flat] : Object.entries(flat);
   const mapped = entries.map(([key, field]) => [key, map(field, String(key))] as const);
   if (mapped.every(([, field], index) => Object.is(field, entries[index]?.[1]))) return flat;
-  return flat instanceof Map ? new Map(mapped) : Object.fromEntries(mapped);
+  return isMap(flat) ? new Map(mapped) : Object.fromEntries(mapped);
 }
 
 /** The objects in a list, and in the lists that it holds. */
@@ -47,7 +48,7 @@ function restoreMembers(members: unknown[], flat: object, walk: Walk, depth: num
   const visit = (data: unknown, level: number, isMember: boolean): unknown => {
     if (!isFlat(data) || own.has(data)) return data;
     limitDepth(level);
-    const isList = Array.isArray(data) || data instanceof Set;
+    const isList = Array.isArray(data) || isSet(data);
     if (isList && !(isMember && holdsLists)) return Array.from(data, (member) => visit(member, level + 1, true));
     const isEnvelope = !isMember && !keysOf(data as Fields).some((key) => memberKeys.has(key));
     if (isEnvelope) return mapFields(data, (field) => visit(field, level + 1, false));
@@ -64,9 +65,8 @@ export function restoreChildren(parent: object, flat: object, walk: Walk, depth:
   const entity = dereferenced(parent);
   if (entity !== parent) return restore(entity, flat, walk, depth + 1) as object;
   const members = membersOf(parent);
-  if (Array.isArray(flat) || flat instanceof Set) return restoreMembers(members ?? [], flat, walk, depth) as object;
-  if (members && (Array.isArray(parent) || parent instanceof Set))
-    return restoreMembers(members, flat, walk, depth) as object;
+  if (Array.isArray(flat) || isSet(flat)) return restoreMembers(members ?? [], flat, walk, depth) as object;
+  if (members && (Array.isArray(parent) || isSet(parent))) return restoreMembers(members, flat, walk, depth) as object;
   // A page of results may be iterable and have fields too, and `toJSON` may list its members under any key.
   return mapFields(flat, (field, key) => {
     if (!isFlat(field)) return field;

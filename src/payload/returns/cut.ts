@@ -1,3 +1,4 @@
+import { isDate } from '../../contract/built-ins.js';
 import type { Fields } from '../../contract/data.js';
 import type { Shape } from '../../contract/shape.js';
 import { ANY, alternatives, canBe, isNever } from '../../shape/shape.js';
@@ -92,8 +93,7 @@ function compile(shape: Shape, cutFor: CutFor): Cut {
   const forList = choice(lists, (list) => listCut(list, cutFor), listChooser, isOpen);
   return (data) => {
     // Text in the place of an object may be that object's JSON, with every field in it.
-    if (typeof data !== 'object' || data instanceof Date ? takesScalars || data === undefined : data === null)
-      return data;
+    if (typeof data !== 'object' || isDate(data) ? takesScalars || data === undefined : data === null) return data;
     const cut = Array.isArray(data) ? forList : hasFields(data) ? forObject : isOpen ? same : undefined;
     if (!cut) throw wrongKind(shape, data);
     return cut(data);

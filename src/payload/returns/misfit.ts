@@ -1,3 +1,4 @@
+import { isDate } from '../../contract/built-ins.js';
 import type { Shape } from '../../contract/shape.js';
 import { alternatives, isNever, isNullable, memberAt } from '../../shape/shape.js';
 import { fieldOf, hasFields, isAmong, kindOf, otherKeys } from './parts.js';
@@ -62,7 +63,7 @@ function inBranch(shape: Shape, data: unknown): Misfit | undefined {
 
 /** The first place where data has the wrong type or literal, or lacks a required field. What is cut does not count. */
 export function misfit(shape: Shape, data: unknown): Misfit | undefined {
-  if (data instanceof Date) return misfit(shape, data.toJSON());
+  if (isDate(data)) return misfit(shape, data.toJSON());
   if ((data === null || data === undefined) && isNullable(shape)) return undefined;
   let first: Misfit | undefined;
   for (const branch of alternatives(shape)) {

@@ -1,3 +1,4 @@
+import { isDate } from '../../contract/built-ins.js';
 import { type Fields, perObject } from '../../contract/data.js';
 import type { Shape } from '../../contract/shape.js';
 import { alternatives } from '../../shape/shape.js';
@@ -21,7 +22,7 @@ export function hasFields(data: unknown): data is Fields {
 
 export function kindOf(data: unknown): string {
   if (data === null || data === undefined) return 'null';
-  if (data instanceof Date) return 'a date';
+  if (isDate(data)) return 'a date';
   if (typeof data !== 'object') return `a ${typeof data}`;
   return Array.isArray(data) ? 'a list' : hasFields(data) ? 'an object' : 'bytes';
 }

@@ -1,3 +1,4 @@
+import { hasDefaultText, isPlainArray } from '../../contract/built-ins.js';
 import { type Fields, isObject, isPlainObject, isRecord } from '../../contract/data.js';
 
 function hide(object: object, name: string, value: unknown): void {
@@ -12,12 +13,12 @@ export function standIn(subject: object, data: unknown): object {
   const isLiteral = isPlainObject(subject);
   // On an instance, a function in a field is an arrow or is bound, so it would still see the whole instance.
   const methods = isLiteral ? ['toHTML', 'toString'].filter((name) => Object.hasOwn(subject, name)) : [];
-  if (isObject(data) && methods.length === 0 && (isLiteral || subject.constructor === Array)) return data;
+  if (isObject(data) && methods.length === 0 && (isLiteral || isPlainArray(subject))) return data;
   const copy: object = Array.isArray(data) ? [...data] : isRecord(data) ? { ...data } : {};
   Object.setPrototypeOf(copy, Object.getPrototypeOf(subject));
   if (methods.includes('toHTML')) hide(copy, 'toHTML', (subject as Fields).toHTML);
   const text: unknown = (methods.includes('toString') ? subject : copy).toString;
-  if (typeof text !== 'function' || text === Object.prototype.toString) return copy;
+  if (typeof text !== 'function' || hasDefaultText(subject)) return copy;
   hide(copy, 'toString', () => {
     try {
       return text.call(copy);

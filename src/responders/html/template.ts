@@ -1,3 +1,4 @@
+import { isNativePromise } from '../../contract/built-ins.js';
 import { isMongooseDump } from '../../payload/model-internals.js';
 import { mindPromises } from '../../payload/waiting-promises.js';
 
@@ -32,7 +33,7 @@ function markupOf(value: unknown): string {
   if (value instanceof Html) return value.toHTML();
   if (Array.isArray(value)) return value.map(markupOf).join('');
   if (value === null || value === undefined || value === false) return '';
-  if (value instanceof Promise) throw new TypeError('html cannot wait for a promise. Await it first.');
+  if (isNativePromise(value)) throw new TypeError('html cannot wait for a promise. Await it first.');
   const text = String(value);
   if (isMongooseDump(value, text)) throw new TypeError('html cannot show a whole Mongoose document. Name its fields.');
   return escapeHtml(text);

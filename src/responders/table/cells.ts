@@ -1,3 +1,4 @@
+import { isDate } from '../../contract/built-ins.js';
 import { isObject } from '../../contract/data.js';
 import type { Cell } from '../../contract/layout.js';
 import { hasOwnFields } from '../../payload/dates.js';
@@ -7,7 +8,7 @@ import { writeJson } from '../json.js';
 export type Visit = (column: string, cell: Cell | undefined) => void;
 
 function flatten(value: unknown, column: string, visit: Visit, asJson?: ReadonlySet<string>): void {
-  if (!isObject(value) || value instanceof Date) {
+  if (!isObject(value) || isDate(value)) {
     const isEmpty = value === null || (typeof value === 'number' && !Number.isFinite(value));
     visit(column, isEmpty ? '' : (value as Cell | undefined));
   } else if (asJson?.has(column)) visit(column, writeJson(value));

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isMap } from '../../contract/built-ins.js';
 import type { RawEntry } from './entries.js';
 import type { Link, ServerClient } from './link.js';
 import { answered, RETRY_MS } from './replies.js';
@@ -9,7 +10,7 @@ const BLOCK_MS = 2000;
 /** XREAD gives a list of `[key, entries]` in the old protocol, and a map in the new one. */
 function entriesOf(reply: unknown): RawEntry[] {
   if (Array.isArray(reply)) return Array.isArray(reply[0]) ? reply[0][1] : (reply[1] ?? []);
-  return (reply instanceof Map ? [...reply.values()] : Object.values(reply ?? {}))[0] ?? [];
+  return (isMap(reply) ? [...reply.values()] : Object.values(reply ?? {}))[0] ?? [];
 }
 
 interface Follower {

@@ -1,9 +1,10 @@
+import { isDate } from '../../contract/built-ins.js';
 import { decline, type Responder } from '../../index.js';
 import { checkFit, sheetXml } from './sheet.js';
 import { workbook } from './workbook.js';
 
 const isRecord = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !isDate(value);
 
 /** Writes a record, a list of records or a stream of them as a workbook of one sheet, with the columns of CSV. */
 export const xlsxResponder: Responder = (value, ctx) => {
