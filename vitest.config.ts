@@ -10,7 +10,7 @@ const alias = Object.entries(manifest.exports).flatMap(([path, entry]) =>
     ? []
     : {
         find: new RegExp(`^renderbind${path.slice(1)}$`),
-        replacement: fileURLToPath(new URL(entry.types.replace(/dist(.*)\.d\.ts/, 'src$1.ts'), import.meta.url)),
+        replacement: fileURLToPath(new URL(entry.default.replace(/dist(.*)\.js$/, 'src$1.ts'), import.meta.url)),
       },
 );
 

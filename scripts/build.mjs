@@ -3,17 +3,19 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
+import { buildCommonJs } from './build-commonjs.mjs';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const outputs = [
-  ...Object.values(manifest.exports).flatMap((entry) => entry.default ?? []),
-  ...Object.values(manifest.bin ?? {}),
-];
+const sourceOf = (path) => resolve(path.replace(/dist(.*)\.js$/, 'src$1.ts'));
+const subpaths = Object.entries(manifest.exports).flatMap(([path, { default: esm }]) =>
+  esm ? { name: path.slice(2) || 'index', esm, source: sourceOf(esm) } : [],
+);
+const options = { bundle: true, packages: 'external', platform: 'node', target: 'node20.19', logLevel: 'warning' };
 
 // esbuild makes a chunk for each set of entries that share a file. With the whole core in reach of each, the core is one
 // chunk. An embedded module is kept apart, since it needs none of it.
 const core = resolve('src/index.ts');
-const entries = outputs.map((path) => resolve(path.replace(/dist(.*)\.js$/, 'src$1.ts')));
+const entries = [...subpaths.map(({ source }) => source), ...Object.values(manifest.bin ?? {}).map(sourceOf)];
 const reachesCore = (path) =>
   path !== core &&
   !path.endsWith('embedded.ts') &&
@@ -31,19 +33,16 @@ const oneCore = {
 
 rmSync('dist', { recursive: true, force: true });
 await build({
+  ...options,
   entryPoints: entries,
   plugins: [oneCore],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
   splitting: true,
-  packages: 'external',
-  platform: 'node',
   format: 'esm',
-  target: 'node20.19',
-  logLevel: 'warning',
 });
+await buildCommonJs(subpaths, options);
 const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '--emitDeclarationOnly'], {
   stdio: 'inherit',
 });

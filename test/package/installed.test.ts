@@ -81,9 +81,9 @@ describe.each([
     run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
   });
 
-  it('brings at most 30 packages, and no peer', () => {
+  it('brings at most 25 packages, and no peer', () => {
     const installed = Object.keys(JSON.parse(readFileSync(join(app, 'package-lock.json'), 'utf8')).packages).slice(1);
-    expect(installed.length).toBeLessThanOrEqual(30);
+    expect(installed.length).toBeLessThanOrEqual(25);
     expect(Object.keys(manifest.peerDependencies).filter((peer) => installed.includes(`node_modules/${peer}`))).toEqual(
       [],
     );
@@ -94,6 +94,20 @@ describe.each([
   it('loads every subpath without its peers', () => {
     const program = `console.log(${JSON.stringify(subpaths)}.filter((name) => Object.keys(require(name)).length > 0).join())`;
     expect(run(app, process.execPath, '-e', program).trim()).toBe(subpaths.join());
+  });
+
+  it('gives import and require one core, in Node and in a bundle', () => {
+    const entry = join(app, 'both.cjs');
+    const outfile = join(scratch, 'bundles', `${name}-both.cjs`);
+    writeFileSync(
+      entry,
+      `const required = require('renderbind');
+      import('renderbind').then((imported) => {
+        console.log(imported.ErrResponse === required.ErrResponse, imported.configure === required.configure, typeof required.configure);
+      });`,
+    );
+    buildSync({ bundle: true, platform: 'node', entryPoints: [entry], outfile });
+    for (const program of [entry, outfile]) expect(run(app, process.execPath, program)).toBe('true true function\n');
   });
 
   it('embeds a module with no optional package, and names the package that a zip needs', () => {
@@ -175,6 +189,7 @@ describe.each([
 
     it.each([
       ['nodenext', 'nodenext', ['app.mts', 'app.cts']],
+      ['node16', 'node16', ['app.mts', 'app.cts']],
       ['bundler', 'preserve', ['app.ts']],
     ])('hold under %s resolution', (moduleResolution, module, files) => {
       const compilerOptions = {
@@ -195,6 +210,6 @@ it('passes publint', () => {
   expect(tool('publint', 'run', tarball, '--strict')).toBe('passed');
 });
 
-it('passes attw, as a package that is ESM only', () => {
-  expect(tool('attw', tarball, '--profile', 'esm-only')).toBe('passed');
+it('passes attw under every resolution', () => {
+  expect(tool('attw', tarball)).toBe('passed');
 });
