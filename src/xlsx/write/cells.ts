@@ -1,4 +1,4 @@
-import { isDate } from '../../contract/built-ins.js';
+import { types } from 'node:util';
 import { STYLE } from './parts.js';
 
 const LONGEST_TEXT = 32_767;
@@ -51,5 +51,5 @@ function dateCell(place: string, date: Date): string {
 export function cellXml(place: string, cell: string | number | bigint | boolean | Date): string {
   if (typeof cell === 'string') return cell === '' ? '' : textCell(place, cell);
   if (typeof cell === 'boolean') return `<c r="${place}" t="b"><v>${Number(cell)}</v></c>`;
-  return isDate(cell) ? dateCell(place, cell) : numberCell(place, cell);
+  return types.isDate(cell) ? dateCell(place, cell) : numberCell(place, cell);
 }

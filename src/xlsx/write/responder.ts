@@ -1,10 +1,10 @@
-import { isDate } from '../../contract/built-ins.js';
+import { types } from 'node:util';
 import { decline, type Responder } from '../../index.js';
 import { checkFit, sheetXml } from './sheet.js';
 import { workbook } from './workbook.js';
 
 const isRecord = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !isDate(value);
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !types.isDate(value);
 
 /** Writes a record, a list of records or a stream of them as a workbook of one sheet, with the columns of CSV. */
 export const xlsxResponder: Responder = (value, ctx) => {
