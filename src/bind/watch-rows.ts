@@ -2,6 +2,7 @@ import type { Row } from '../contract/decoder.js';
 import { ErrResponse } from '../errors/err-response.js';
 import { answeredEarly, cutShort } from '../errors/refusals.js';
 import { report } from '../errors/report.js';
+import { unref } from '../transport/in-time.js';
 import type { RequestBody } from '../transport/request-body.js';
 import type { BindContext } from './context.js';
 import type { RowSource } from './plan.js';
@@ -32,7 +33,7 @@ function breakDeadlock(progress: () => number, ctx: BindContext): NodeJS.Timeout
     report(notReading(idle), ctx);
     sink?.cut();
   }, idle / LOOKS);
-  return timer.unref();
+  return unref(timer);
 }
 
 /** Ties the rows of a request's body to its response: once that is over, the rest is dropped and reading on fails. */

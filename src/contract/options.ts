@@ -63,7 +63,7 @@ interface ErrorOptions {
 }
 
 interface StreamOptions {
-  /** Milliseconds between SSE comments; 0 sends none. Default: 15,000. */
+  /** Milliseconds between SSE comments; 0 sends none. Default: 15,000, and 5,000 on Bun. */
   heartbeat: number;
   /** The name of an event that has none of its own. Default: `'data'`. */
   eventName: string;

@@ -1,6 +1,7 @@
 import { isKnownCharset } from '../content-type/charset.js';
 import { ContentType, requireType } from '../content-type/content-type.js';
 import type { ControllerOptions, Options } from '../contract/options.js';
+import { isBun } from '../contract/runtime.js';
 import { logServerErrors } from '../errors/log.js';
 import { randomPin } from '../errors/report.js';
 import { callable, checkOptions, flag, listOf, oneOf, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
@@ -33,7 +34,7 @@ export const DEFAULT_OPTIONS: Options = {
     format: 'default',
     forward: false,
   },
-  stream: { heartbeat: 15_000, eventName: 'data', retry: undefined, rawText: false, eof: true },
+  stream: { heartbeat: isBun ? 5000 : 15_000, eventName: 'data', retry: undefined, rawText: false, eof: true },
   csv: { delimiter: ',', bom: false, decimal: undefined, dateOrder: undefined },
 };
 

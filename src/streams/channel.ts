@@ -3,8 +3,7 @@ import type { Entry } from './entry.js';
 import type { Backlog } from './subscription.js';
 
 class MemoryStore implements Store {
-  /** Ids from another channel, or from before a restart, start differently. */
-  readonly #epoch = `${crypto.randomUUID().replaceAll('-', '').slice(0, 12)}-`;
+  #madeEpoch: string | undefined;
   /** The newest events, each at its number modulo the history's length. */
   readonly #ring: Entry[] = [];
   readonly #history: number;
@@ -14,6 +13,15 @@ class MemoryStore implements Store {
   constructor(history: number, deliver: Deliver) {
     this.#history = history;
     this.#deliver = deliver;
+  }
+
+  /**
+   * Ids from another channel, or from before a restart, start differently. It is made on first use, because Workers
+   * allow no randomness while a module loads.
+   */
+  get #epoch(): string {
+    this.#madeEpoch ??= `${crypto.randomUUID().replaceAll('-', '').slice(0, 12)}-`;
+    return this.#madeEpoch;
   }
 
   async append(name: string | undefined, json: string): Promise<string> {

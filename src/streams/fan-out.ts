@@ -1,3 +1,4 @@
+import { isWorkerd } from '../contract/runtime.js';
 import { Batch, type Entry } from './entry.js';
 
 const LONGEST_HOLD_MS = 3;
@@ -28,7 +29,9 @@ export class FanOut<T extends Receiver> {
     if (last && last.id !== entry.previous) this.flush();
     this.#batch.add(entry);
     const isLarge = this.#batch.size >= this.#largest;
-    if (!this.#isBusy) this.#round();
+    // On Workers, the timer that ends a round would be dropped with the request that published.
+    if (isWorkerd) this.flush();
+    else if (!this.#isBusy) this.#round();
     else if (isLarge) this.flush();
     return isLarge;
   }

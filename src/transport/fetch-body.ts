@@ -1,5 +1,6 @@
 import { cutShort, stalled } from '../errors/refusals.js';
 import { asBuffer } from './bytes.js';
+import { unref } from './in-time.js';
 import { type ByteSource, LINGER_MS } from './transport.js';
 
 /** Reads the body of a Fetch Request. */
@@ -42,10 +43,10 @@ export class FetchBody implements ByteSource {
     if (this.#isOver) return;
     this.#isOver = true;
     this.#wake?.();
-    const timer = setTimeout(() => this.#reader.cancel().catch(() => {}), LINGER_MS).unref();
+    const timer = unref(setTimeout(() => this.#reader.cancel().catch(() => {}), LINGER_MS));
     const drain = async (): Promise<void> => {
       // The pause keeps a body that is made in this process, and never waits, from taking the whole event loop.
-      while (!(await this.#reader.read()).done) await new Promise((resolve) => setImmediate(resolve).unref());
+      while (!(await this.#reader.read()).done) await new Promise((resolve) => unref(setImmediate(resolve)));
     };
     drain()
       .catch(() => {})

@@ -15,3 +15,9 @@ export function inTime<T, U = never>(pending: Promise<T>, ms: number, instead?: 
     pending.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
+
+/** Lets the process end while a timer is pending. On Workers a timer is a number, and holds nothing open. */
+export function unref<T extends { unref?(): unknown }>(timer: T): T {
+  timer.unref?.();
+  return timer;
+}

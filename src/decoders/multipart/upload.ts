@@ -1,5 +1,6 @@
 import type { WriteStream } from 'node:fs';
 import type { Body } from '../../contract/decoder.js';
+import { isWorkerd } from '../../contract/runtime.js';
 import { cutShort } from '../../errors/refusals.js';
 import { uploadCharsets } from '../upload-charsets.js';
 
@@ -10,7 +11,10 @@ const removeFile = (path: string): void => process.getBuiltinModule('node:fs').r
 /** The end of a response is out of sight where an application binds a Fetch Request and answers it by itself. */
 const forgotten = new FinalizationRegistry(removeFile);
 
-/** Collects one uploaded file: in memory up to 1 MiB, then in a private file that goes when the response ends. */
+/**
+ * Collects one uploaded file: in memory up to 1 MiB, then in a private file that goes when the response ends. Workers
+ * keep all of it in memory.
+ */
 export class Upload {
   size = 0;
   readonly #onEnd: Body['onEnd'];
@@ -24,7 +28,7 @@ export class Upload {
   async write(chunk: Buffer): Promise<void> {
     this.size += chunk.length;
     this.#chunks.push(chunk);
-    if (this.size <= IN_MEMORY) return;
+    if (this.size <= IN_MEMORY || isWorkerd) return;
     this.#disk ??= this.#createFile();
     for (const each of this.#chunks.splice(0)) this.#disk.write(each);
     if (this.#disk.writableNeedDrain || this.#disk.destroyed) await until(this.#disk, 'drain');
