@@ -1,5 +1,5 @@
-import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
@@ -7,6 +7,10 @@ import manifest from '../../package.json' with { type: 'json' };
 import { install } from './install.js';
 
 const require = createRequire(import.meta.url);
+
+const EMBEDDED_SPEC = `import { readText } from 'renderbind/files';
+  import assets from './assets';
+  it('reads an embedded module', async () => expect(await readText(assets, 'a.txt')).toBe('hello'));`;
 
 /** A test that imports each subpath, and names an export that only its real declarations have. */
 function subpathsSpec() {
@@ -27,8 +31,13 @@ function subpathsSpec() {
 it('passes the tests of an application under Jest with ts-jest', () => {
   const cwd = install('jest');
   writeFileSync(join(cwd, 'subpaths.spec.ts'), subpathsSpec());
+  mkdirSync(join(cwd, 'site'));
+  writeFileSync(join(cwd, 'site/a.txt'), 'hello');
+  const embed = ['embed', 'site', '--out', 'assets.ts'];
+  execFileSync(join(cwd, 'node_modules/.bin/renderbind'), embed, { cwd });
+  writeFileSync(join(cwd, 'embedded.spec.ts'), EMBEDDED_SPEC);
   const args = ['node_modules/jest/bin/jest.js', '--runInBand', '--json', '--no-watchman', '--cacheDirectory=.cache'];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8' });
   expect(status, stderr).toBe(0);
-  expect(JSON.parse(stdout)).toMatchObject({ numPassedTestSuites: 2, numPendingTests: 0 });
+  expect(JSON.parse(stdout)).toMatchObject({ numPassedTestSuites: 3, numPendingTests: 0 });
 });

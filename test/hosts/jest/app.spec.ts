@@ -72,6 +72,13 @@ it.each([3, 3_000_000])('takes an upload of %i bytes', async (size) => {
   expect(await ask('/upload', { method: 'POST', body })).toEqual([200, `{"name":"a.txt","size":${size}}`]);
 });
 
+it('reads back the workbook that it wrote', async () => {
+  const type = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/items`;
+  const body = await (await fetch(url, { headers: { accept: type } })).blob();
+  expect(await ask('/list', { method: 'POST', headers: { 'content-type': type }, body })).toEqual([200, `[${ITEM}]`]);
+});
+
 it('names a missing peer when a URI loads its store', async () => {
   const { open, readText } = await import('renderbind/files');
   const uri = `sftp://user:word@127.0.0.1:${(server.address() as AddressInfo).port}/?hostKey=SHA256:${'A'.repeat(43)}`;

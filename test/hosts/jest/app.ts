@@ -5,9 +5,11 @@ import { handler } from 'renderbind/express';
 import { glob, memory, serveFiles, tar, zip } from 'renderbind/files';
 import { docs } from 'renderbind/openapi';
 import { createViews } from 'renderbind/views';
+import { xlsx } from 'renderbind/xlsx';
 import { z } from 'zod';
 
 configure({ errors: { log: () => {} } });
+xlsx();
 
 const Item = z.object({ name: z.string(), count: z.int() });
 const item = { name: 'a', count: 1 };
@@ -24,6 +26,7 @@ class Event {
 const results: Record<string, () => unknown> = {
   map: () => structuredClone({ map: new Map([['a', new Set([1])]]), date: new Date(0), boxed: Object('b') }),
   object: () => structuredClone(item),
+  items: () => structuredClone([item]),
   bytes: () => Buffer.from('abc'),
   buffer: () => new Uint16Array([0x6161]).buffer,
   file: () => new File(['abc'], 'é.txt'),
