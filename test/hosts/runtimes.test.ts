@@ -42,6 +42,14 @@ describe.concurrent.for(RUNTIMES)('%s', async (name) => {
     await expect.poll(() => readdirSync(api.temporary)).toEqual([]);
   });
 
+  it('reads the workbooks that it writes, whole and as rows', async ({ expect }) => {
+    const type = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
+    const [short, long] = [await api.get('/list', type), await api.get('/noise', type)];
+    expect([short.type, long.type, long.bytes.length > MiB]).toEqual([type, type, true]);
+    expect((await api.post('/towns', type, short.bytes)).json()).toEqual([{ name: 'Århus', zip: '08000', people: 3 }]);
+    expect((await api.post('/rows', type, long.bytes)).json()).toBe(6000);
+  });
+
   it('answers 408 to a sender that stalls', async ({ expect }) => {
     const request = api.begin('POST', '/small', { 'content-type': JSON_TYPE });
     request.write('{"a":');
@@ -137,7 +145,7 @@ describe.concurrent.for(RUNTIMES)('%s', async (name) => {
     for (let n = 0; n < 4; n++) expect((await api.send('POST', '/crowd')).status).toBe(204);
   });
 
-  it('keeps a stream open that is quiet for 13 seconds', async ({ expect }) => {
+  it('keeps a stream open that is quiet for 14 seconds', async ({ expect }) => {
     const [events, lines, patient] = await quiet;
     expect(eventsIn(events.text)).toEqual([
       ['data', 1],

@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { Channel, Controller, configure, ErrResponse, event, guard, html, patch, redirect, rows } from 'renderbind';
 import { bind, handler, render } from 'renderbind/fetch';
+import { xlsx } from 'renderbind/xlsx';
 import { z } from 'zod';
 
 const MiB = 2 ** 20;
@@ -11,6 +12,7 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 /** What has happened out of the client's sight. */
 const seen = [];
 configure({ errors: { log: ({ error, code }) => seen.push(`${code} ${error.message}`) } });
+xlsx();
 
 const Town = z.object({ name: z.string(), zip: z.string(), people: z.int() });
 const town = { name: 'Århus', zip: '08000', people: 3 };
@@ -97,6 +99,9 @@ const routes = {
   '/many': handler(async function* () {
     for (let n = 0; n < 20_000; n++) yield town;
   }),
+  '/noise': handler(async function* () {
+    for (let n = 0; n < 2000; n++) yield { ...town, name: crypto.getRandomValues(new Uint32Array(200)).join('x') };
+  }),
   '/bytes': handler(() => new Blob(['one', 'two']).stream()),
   '/fails': handler(async function* () {
     yield 1;
@@ -105,7 +110,7 @@ const routes = {
   }),
   '/quiet': handler(async function* () {
     yield 1;
-    await sleep(13_000);
+    await sleep(14_000);
     yield 2;
   }),
   '/endless': handler(async function* ({ query, signal }) {
