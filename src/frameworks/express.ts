@@ -1,25 +1,9 @@
 import type { ErrorRequestHandler, Request, RequestHandler } from 'express';
-import { isUriError } from '../contract/built-ins.js';
 import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
-import { adoptError } from '../errors/report.js';
 import { handlerFactory, type Pipeline } from '../route/handler.js';
 import type { HandlerFactory } from '../route/handler-types.js';
 import { handleError, type MiddlewareSet, middlewareSet } from '../route/middleware.js';
-import { NodeTransport } from '../transport/node.js';
-import { watchCalls } from '../transport/node-response.js';
-
-class ExpressTransport extends NodeTransport<Request> {
-  protected override watchAnswers(): () => boolean {
-    const sentFile = watchCalls(this.res, 'sendFile');
-    // Given a callback, `render` only makes text.
-    const rendered = watchCalls(this.res, 'render', (args) => typeof args.at(-1) !== 'function');
-    return () => sentFile() || rendered();
-  }
-
-  override ownError(error: unknown): ErrResponse | undefined {
-    return isUriError(error) ? adoptError(error) : undefined;
-  }
-}
+import { ExpressTransport } from './express-transport.js';
 
 /** On its error path, Express takes the status from `res.status(404)` ahead of `next(error)`, and hides the message. */
 class ErrorPathTransport extends ExpressTransport {

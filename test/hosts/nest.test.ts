@@ -1,0 +1,195 @@
+import { execFileSync } from 'node:child_process';
+import { resolve } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { startProgram } from '../support/process.js';
+import { install } from './install.js';
+
+const JSON_TYPE = 'application/json';
+const FORM = 'application/x-www-form-urlencoded';
+const ITEM = { name: 'a', qty: 2 };
+const PIN = expect.stringMatching(/^\d{6}$/);
+
+let folder: string;
+beforeAll(() => {
+  folder = install('nest');
+  const tsc = [resolve('node_modules/typescript/bin/tsc'), '--typeRoots', resolve('node_modules/@types')];
+  execFileSync(process.execPath, tsc, { cwd: folder, stdio: 'inherit' });
+});
+
+describe.each(['express', 'fastify'])('NestJS on %s', (platform) => {
+  let app: Awaited<ReturnType<typeof startProgram>>;
+  beforeAll(async () => {
+    app = await startProgram(['built/main.js', platform], {}, folder);
+  });
+  afterAll(() => app?.stop());
+  const post = (path, value, headers = {}) => app.post(path, JSON_TYPE, JSON.stringify(value), headers);
+  const seen = (reply) => [reply.status, reply.json()];
+
+  it.each([
+    ['/bound', JSON_TYPE, '{"name":"a","qty":2}', ITEM],
+    ['/bound', 'text/xml', '<item><name>a</name><qty>2</qty></item>', ITEM],
+    ['/bound', FORM, 'name=a&qty=2', ITEM],
+    ['/bound/list', 'text/csv', 'name,qty\na,2\n', [ITEM]],
+    ['/bound/rows', 'text/csv', 'name,qty\na,2\nb,3\n', { sum: 5 }],
+    ['/bound/piped', JSON_TYPE, '{"name":"a","qty":2}', 4],
+    ['/bound/both', JSON_TYPE, '{"name":"a","qty":2,"x":1}', { parsed: { ...ITEM, x: 1 }, item: ITEM }],
+    ['/bound/both', FORM, 'name=a&qty=2', { parsed: { name: 'a', qty: '2' }, item: ITEM }],
+    ['/nest/body', JSON_TYPE, '{"x":1}', { x: 1 }],
+    ['/nest/body', FORM, 'x=1', { x: '1' }],
+    ['/nest/wrapped', JSON_TYPE, '{"name":"a","qty":2}', { data: ITEM }],
+  ])('reads the body of %s as %s, and answers 201', async (path, type, body, expected) => {
+    expect(seen(await app.post(path, type, body))).toEqual([201, expected]);
+  });
+
+  it('binds an upload', async () => {
+    const body = new FormData();
+    body.set('title', 'Notes');
+    body.set('file', new File(['héllo'], 'a.txt'));
+    const reply = await fetch(`${app.origin}/bound/upload`, { method: 'POST', body });
+    expect(await reply.json()).toEqual({ title: 'Notes', text: 'héllo' });
+  });
+
+  it.each([JSON_TYPE, 'application/merge-patch+json'])('binds a patch sent as %s', async (type) => {
+    const reply = await app.send('PATCH', '/bound/1', { 'content-type': type }, '{"qty":5}');
+    expect(seen(reply)).toEqual([200, { name: 'old', qty: 5 }]);
+  });
+
+  it('binds params, the query, headers and cookies', async () => {
+    const reply = await app.get('/bound/7?page=2', JSON_TYPE, { 'x-count': '3', cookie: 'dark=true' });
+    expect(reply.json()).toEqual({ id: 7, page: 2, 'X-Count': 3, dark: true });
+    expect((await app.get('/bound/x')).status).toBe(422);
+  });
+
+  it("holds a bound body to renderbind's limits, and any other to Nest's", async () => {
+    const large = { name: 'x'.repeat(5_000_000), qty: 1 };
+    expect(seen(await post('/bound/large', large))).toEqual([201, 5_000_000]);
+    expect(seen(await post('/bound/rows', Array(70_000).fill(ITEM)))).toEqual([201, { sum: 140_000 }]);
+    expect((await post('/bound', large)).json().error).toMatch(/limits\.body/);
+    expect((await post('/bound/small', { name: 'x'.repeat(30), qty: 1 })).status).toBe(413);
+    expect((await post('/nest/body', { name: 'x'.repeat(1_100_000) })).status).toBe(413);
+  });
+
+  it('refuses a bad body, and names the cause', async () => {
+    expect(seen(await post('/bound', { name: 'a' }))).toMatchObject([422, { code: PIN, issues: [{ path: 'qty' }] }]);
+    expect(seen(await post('/bound/xml', ITEM))).toMatchObject([415, { error: expect.stringContaining('text/xml') }]);
+    for (const path of ['/bound', '/nest/body']) {
+      expect(seen(await app.post(path, JSON_TYPE, '{'))).toMatchObject([400, { code: PIN }]);
+    }
+    expect((await app.send('PATCH', '/bound/%FF', { 'content-type': JSON_TYPE }, '{}')).status).toBe(400);
+  });
+
+  it('gives each version of one path the body in its own way', async () => {
+    expect((await post('/bound/versioned', ITEM, { 'x-version': '1' })).json()).toEqual({ first: ITEM });
+    expect((await post('/bound/versioned', ITEM, { 'x-version': '2' })).json()).toEqual({ second: ITEM });
+  });
+
+  it("never leaves class-validator's rules unchecked", async () => {
+    const bad = { email: 'no', name: 'Ann' };
+    expect(seen(await post('/bound/checked', bad))).toMatchObject([400, { error: 'email must be an email' }]);
+    expect((await post('/bound/checked', { ...bad, email: 'a@example.com' })).status).toBe(201);
+    expect((await post('/bound/unchecked', bad)).status).toBe(500);
+    await expect.poll(app.output).toContain('Nothing would check the class-validator rules of Signup');
+  });
+
+  it('negotiates the format', async () => {
+    expect((await app.get('/render')).json()).toEqual([{ name: 'a', qty: 1 }]);
+    expect((await app.get('/render', 'text/csv')).text).toBe('name,qty\r\na,1\r\n');
+    expect((await app.get('/render', 'text/xml')).text).toContain('<name>a</name>');
+    expect((await app.get('/fail/http', 'text/xml')).text).toContain('<error>no article 7</error>');
+  });
+
+  it('streams items, and the events of a channel', async () => {
+    expect((await app.get('/render/stream', 'application/x-ndjson')).text).toBe('{"n":1}\n{"n":2}\n');
+    const events = await app.open('GET', '/render/news', { accept: 'text/event-stream' });
+    let text = '';
+    events.on('data', (chunk) => {
+      text += chunk;
+    });
+    await post('/render/news', ITEM);
+    await expect.poll(() => text).toContain('data: {"name":"a","qty":2}');
+    events.destroy();
+  });
+
+  it('answers 304 for a version that the client has', async () => {
+    const { etag } = (await app.get('/render/versioned')).headers;
+    expect((await app.get('/render/versioned', undefined, { 'if-none-match': etag })).status).toBe(304);
+  });
+
+  it.each([
+    ['/fail/http', 404, { status: 'Not Found', code: PIN, error: 'no article 7' }],
+    ['/fail/fields', 409, { status: 'Conflict', code: 'E_TAKEN', error: 'taken', by: 'ann' }],
+    ['/fail/ours', 410, { status: 'Gone', code: PIN, error: 'gone for good' }],
+    ['/fail/hook', 500, { status: 'Internal Server Error', code: PIN }],
+    ['/fail/middleware', 403, { status: 'Forbidden', code: PIN, error: 'not here' }],
+    ['/fail/global', 418, { by: 'app' }],
+    ['/fail/route', 418, { by: 'route' }],
+    ['/missing', 404, { status: 'Not Found', code: PIN, error: 'Cannot GET /missing' }],
+    ['/nest/int/x', 400, { status: 'Bad Request', code: PIN, error: expect.stringContaining('numeric string') }],
+  ])('answers the exception of %s with %i', async (path, status, body) => {
+    expect(seen(await app.get(path))).toEqual([status, body]);
+  });
+
+  it('hides any other error, and logs it with its pin', async () => {
+    const reply = await app.get('/fail/plain');
+    expect(seen(reply)).toEqual([500, { status: 'Internal Server Error', code: PIN }]);
+    expect(reply.headers['cache-control']).toBeUndefined();
+    await expect.poll(app.output).toMatch(new RegExp(`${reply.json().code}.*secret`, 's'));
+  });
+
+  it("keeps a global ValidationPipe's work and its list", async () => {
+    const valid = { email: 'a@example.com', name: 'Ann' };
+    expect((await post('/nest/signup', { ...valid, admin: true })).json()).toEqual(valid);
+    const issues = [{ message: 'email must be an email' }, { message: expect.stringContaining('name must be longer') }];
+    expect(seen(await post('/nest/signup', { email: 'no', name: 'x' }))).toMatchObject([400, { issues }]);
+  });
+
+  it("runs Nest's guards before it binds", async () => {
+    expect(seen(await app.post('/bound/guarded', JSON_TYPE, '{'))).toMatchObject([
+      403,
+      { error: 'Forbidden resource' },
+    ]);
+  });
+
+  it.each([
+    ['POST', '/nest/code', { status: 202, text: '{"ok":true}', headers: { 'x-own': 'yes' } }],
+    ['POST', '/nest/empty', { status: 204, text: '' }],
+    ['GET', '/nest/page', { type: 'text/html', text: '<b>hi</b>' }],
+    ['GET', '/nest/redirect', { status: 301, headers: { location: '/render' } }],
+    ['GET', '/nest/redirect?url=/b', { status: 301, headers: { location: '/b' } }],
+    ['GET', '/nest/res', { status: 203, text: 'by hand' }],
+    ['GET', '/nest/passthrough', { status: 202, text: '{"ok":true}', headers: { 'x-own': 'yes', vary: 'Accept' } }],
+    ['GET', '/nest/observable', { text: '{"n":1}' }],
+    ['GET', '/nest/sse', { type: 'text/event-stream', text: expect.stringContaining('data: {"n":1}') }],
+    ['GET', '/nest/file', { type: 'application/pdf', text: '%PDF' }],
+    ['GET', '/fail/unchanged', { status: 304 }],
+    ['GET', '/render/nothing', { status: 200, text: '' }],
+    ['GET', '/render/away', { status: 307, headers: { location: '/render' } }],
+    ['HEAD', '/render', { status: 200, text: '', headers: { 'content-length': '22' } }],
+  ])('answers %s %s as the method says', async (method, path, expected) => {
+    expect(await app.send(method, path)).toMatchObject(expected);
+  });
+
+  it.each(['/render', '/nest/res', '/nest/sse', '/nest/file', '/nest/redirect'])(
+    "runs the controller's before on %s, though it was added after the start",
+    async (path) => {
+      expect((await app.get(path, undefined, { 'x-user': 'banned' })).status).toBe(403);
+      expect((await app.get(path, undefined, { 'x-user': 'new' })).headers.location).toBe('/welcome');
+    },
+  );
+
+  it('gives a method what a before has found', async () => {
+    expect((await app.get('/render/state', undefined, { 'x-user': 'ann' })).json()).toEqual({ user: 'ann' });
+  });
+
+  it.each([
+    'late: useRenderbind was called too late',
+    'starting: useRenderbind was called too late',
+    'twice: useRenderbind has already been called',
+    'target: @Bound needs a schema or a class',
+    'misspelt: There is no option form',
+    "part: from must be 'body' or 'query'",
+    'before: options cannot hold before',
+  ])('throws at set-up: %s', (message) => {
+    expect(app.output()).toContain(message);
+  });
+});
