@@ -47,6 +47,7 @@ describe.concurrent.for(RUNTIMES)('%s', async (name) => {
     const [short, long] = [await api.get('/list', type), await api.get('/noise', type)];
     expect([short.type, long.type, long.bytes.length > MiB]).toEqual([type, type, true]);
     expect((await api.post('/towns', type, short.bytes)).json()).toEqual([{ name: 'Århus', zip: '08000', people: 3 }]);
+    // It is larger than the route's limits.body, so it goes through a temporary file.
     expect((await api.post('/rows', type, long.bytes)).json()).toBe(6000);
   });
 

@@ -70,7 +70,7 @@ const routes = {
   '/me': handler({ before: signedIn }, ({ state }) => ({ name: state.user })),
   '/public': handler({ returns: Town.pick({ name: true }) }, () => town),
   '/patch': handler({ body: patch(Town) }, ({ body }) => body.applyTo(town)),
-  '/rows': handler({ body: rows(Town) }, async ({ body }) => {
+  '/rows': handler({ options: { limits: { body: MiB } }, body: rows(Town) }, async ({ body }) => {
     let people = 0;
     for await (const row of body) people += row.people;
     return people;
