@@ -77,18 +77,19 @@ export const oursListOnExpress = () =>
   );
 export const fastifyList = () =>
   fastifyServer((app) => void app.get('/', (_request, reply) => void reply.send(RECORDS)));
-export function fastifyListWithSchema() {
-  const address = z.object({ city: z.string(), zip: z.string() });
-  const author = z.object({ name: z.string(), address });
-  const record = z.object({
+const Records = z.array(
+  z.object({
     id: z.int(),
     title: z.string(),
     published: z.boolean(),
     rating: z.number(),
     tags: z.array(z.string()),
-    author,
-  });
-  const schema = { response: { 200: z.toJSONSchema(z.array(record), { target: 'draft-7' }) } };
+    author: z.object({ name: z.string(), address: z.object({ city: z.string(), zip: z.string() }) }),
+  }),
+);
+export const oursListWithReturns = () => handler({ returns: Records }, () => RECORDS);
+export function fastifyListWithSchema() {
+  const schema = { response: { 200: z.toJSONSchema(Records, { target: 'draft-7' }) } };
   return fastifyServer((app) => void app.get('/', { schema }, (_request, reply) => void reply.send(RECORDS)));
 }
 export function expressXmlList() {

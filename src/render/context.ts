@@ -1,6 +1,7 @@
 import type { Offer } from '../content-type/offer.js';
 import type { Context } from '../contract/context.js';
 import type { Responder, ResponderContext } from '../contract/responder.js';
+import type { Guesser } from '../payload/direct/guess.js';
 import type { Returns } from '../payload/returns/returns.js';
 import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
@@ -15,7 +16,7 @@ export interface RenderContext extends Context {
     itemsFor(type: string): Responder['items'];
     offer(produces: readonly string[] | undefined): Offer;
   };
-  readonly route: { readonly produces?: readonly string[] | undefined };
+  readonly route: { readonly produces?: readonly string[] | undefined; readonly guesser?: Guesser | undefined };
   returns: Returns | undefined;
   subjects: ResponderContext['subjects'];
   shape: ResponderContext['shape'];

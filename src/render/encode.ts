@@ -30,7 +30,7 @@ export function negotiatedHeaders({ transport }: RenderContext, type: string): R
   };
 }
 
-function encodedReply(body: Encoded, type: string, status: number, ctx: RenderContext): MaybePromise<Reply> {
+export function encodedReply(body: Encoded, type: string, status: number, ctx: RenderContext): MaybePromise<Reply> {
   const headers = negotiatedHeaders(ctx, type);
   if (typeof body === 'string' || isBytes(body)) return withFileName(bodyReply(status, headers, body), type, ctx);
   if (Symbol.asyncIterator in Object(body)) return withFileName(streamedBody(status, headers, body, ctx), type, ctx);

@@ -8,6 +8,7 @@ import { isPromise } from '../contract/maybe-promise.js';
 import { EarlyAnswer, pass } from '../contract/results.js';
 import type { Target } from '../contract/target.js';
 import { callable, checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
+import { Guesser } from '../payload/direct/guess.js';
 import { type Returns, returnsFor } from '../payload/returns/returns.js';
 import { requireAcceptable } from '../render/negotiate.js';
 import { beforeRule } from '../setup/before-rule.js';
@@ -22,7 +23,7 @@ import type { HandlerFactory } from './handler-types.js';
 import { operationRule } from './operation-fields.js';
 import { replyFor } from './reply.js';
 import { RequestContext } from './request-context.js';
-import { fail, returnsInForce, send } from './send.js';
+import { fail, send } from './send.js';
 
 /** Answers a request, or passes it on. It gives what the transport gave, for the framework. */
 export type Pipeline = (transport: Transport) => Promise<unknown>;
@@ -64,7 +65,8 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
 };
 
 /** The one pipeline: before, bind, the function, render, or else an error. It awaits only what is a promise. */
-function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
+function pipeline(checked: Partial<CheckedOptions>, fn: Step): Pipeline {
+  const route = { ...checked, guesser: checked.returns ? undefined : new Guesser() };
   const { body, query, params, headers, cookies, status, controller, options: overlay, accepts, before = [] } = route;
 
   return async (transport) => {
@@ -98,7 +100,7 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
           value = bindBody(ctx, body);
           ctx.body = isPromise(value) ? await value : value;
         }
-        if (route.returns) returnsInForce.set(exchange, route.returns);
+        if (route.returns) exchange.returns = route.returns;
         value = fn(ctx);
         if (isPromise(value)) value = await value;
       } catch (thrown) {
@@ -115,14 +117,14 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
         return send(ctx, isPromise(reply) ? await reply : reply);
       }
     } catch (error) {
-      if (route.returns) returnsInForce.delete(exchange);
+      if (route.returns) exchange.returns = undefined;
       return fail(ctx, error);
     }
     // Outside the try: what the next route throws is not this one's error.
     exchange.controller = earlierController;
     exchange.status = earlierStatus;
     exchange.version = undefined;
-    if (route.returns) returnsInForce.delete(exchange);
+    if (route.returns) exchange.returns = undefined;
     return transport.pass();
   };
 }

@@ -9,6 +9,7 @@ import type { RendererWalk } from '../payload/renderer-walk.js';
 import { bodyReply, emptyReply } from '../render/body-reply.js';
 import type { RenderContext } from '../render/context.js';
 import { cutPayload } from '../render/declared.js';
+import { directReply } from '../render/direct.js';
 import { encode } from '../render/encode.js';
 import { errorReply } from '../render/error-reply.js';
 import { payloadWalk } from '../render/payload-walk.js';
@@ -34,7 +35,9 @@ function specialReply(value: object, ctx: RenderContext): MaybePromise<Reply> | 
 }
 
 function write(data: unknown, ctx: RenderContext): MaybePromise<Reply> {
-  return ctx.returns ? andThen(cutPayload(ctx.returns, data, ctx), (cut) => encode(cut, ctx)) : encode(data, ctx);
+  if (!ctx.returns) return encode(data, ctx);
+  const direct = isObject(data) ? directReply(data, ctx) : undefined;
+  return direct ?? andThen(cutPayload(ctx.returns, data, ctx), (cut) => encode(cut, ctx));
 }
 
 function dispatch(
@@ -72,9 +75,15 @@ function negotiate(
   walk: RendererWalk,
   subjects: readonly object[],
 ): MaybePromise<Reply> {
+  const direct = directReply(value, ctx);
+  if (direct) return direct;
   ctx.subjects = subjects;
   const data = walk.walk(value);
-  return isNativePromise(data) ? data.then((settled) => write(settled, ctx)) : write(data, ctx);
+  if (isNativePromise(data)) return data.then((settled) => write(settled, ctx));
+  const reply = write(data, ctx);
+  if (data === value && 'body' in reply && typeof reply.body === 'string')
+    ctx.route.guesser?.learn(value, reply.body.length);
+  return reply;
 }
 
 /** Turns what a handler returned into a reply. Nothing has been sent when it throws. */

@@ -10,7 +10,6 @@ import type { Returns } from '../payload/returns/returns.js';
 import type { RenderContext } from '../render/context.js';
 import { errorReply } from '../render/error-reply.js';
 import { tagged } from '../render/versions.js';
-import type { Exchange } from '../transport/exchange.js';
 import { warnOfIdleGuard } from './before.js';
 import { replyFor } from './reply.js';
 
@@ -18,9 +17,6 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   status: wholeNumber(200, 599),
   headers: rule('an object', isRecord),
 };
-
-/** The `returns` of the route whose function is running, for the `render` helpers that it calls. */
-export const returnsInForce: WeakMap<Exchange, Returns> = new WeakMap();
 
 /** Hands a reply to the transport, unless the application has answered by itself. */
 export function send(ctx: RenderContext, given: Reply): unknown {
@@ -59,7 +55,7 @@ export function fail(ctx: RenderContext, error: unknown): unknown {
 /** What the `render` helpers do. With `errors.forward`, a failure is the caller's to catch. */
 export async function renderNow(ctx: RenderContext, value: unknown, options: RenderOptions = {}): Promise<unknown> {
   if (!isError(value)) warnOfIdleGuard(ctx);
-  ctx.returns ??= returnsInForce.get(ctx.exchange);
+  ctx.returns ??= ctx.exchange.returns as Returns | undefined;
   try {
     const { status, headers = {} } = checkOptions<RenderOptions>(options, RULES);
     if (status !== undefined) ctx.status(status);

@@ -16,6 +16,8 @@ export class Exchange {
   status: number | undefined;
   /** What the answer's ETag begins with, where the application has named a version. */
   version: string | undefined;
+  /** The `returns` of the route whose function is running, for the `render` helpers that it calls. */
+  returns: object | undefined;
   state: State | undefined;
   hasRunBefore = false;
   body: RequestBody | undefined;

@@ -1,5 +1,6 @@
 import type { Reply } from '../contract/reply.js';
 import { FetchBody } from './fetch-body.js';
+import { SHORT, ShortFetchBody } from './fetch-short-body.js';
 import { FetchSink } from './fetch-sink.js';
 import { type ByteSource, type HeaderValue, type OwnResponse, type Transport, withoutOrigin } from './transport.js';
 
@@ -59,7 +60,9 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   }
 
   openBody(idle: number): ByteSource | undefined {
-    const body = this.header('content-length') === '0' ? null : this.request.body;
+    const length = Number(this.header('content-length') ?? Number.NaN);
+    if (length > 0 && length <= SHORT) return new ShortFetchBody(this.request, idle);
+    const body = length === 0 ? null : this.request.body;
     return body ? new FetchBody(body, idle) : undefined;
   }
 

@@ -1,0 +1,18 @@
+import type { Fields } from '../../contract/data.js';
+import { isInternalKey } from '../model-internals.js';
+
+/** Deeper data is left to the walk, which looks for cycles. */
+const DEEPEST = 30;
+
+/** Whether a value holds nothing but scalars, Dates, lists and plain objects, and none of them has a hook. */
+export function isPlain(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object') return typeof value !== 'function' && typeof value !== 'symbol';
+  if (value === null) return true;
+  const { constructor: type, render, toJSON, then } = value as Fields;
+  if (depth > DEEPEST || typeof render === 'function' || typeof then === 'function') return false;
+  if (typeof toJSON === 'function') return toJSON === Date.prototype.toJSON && type === Date;
+  if (Array.isArray(value)) return value.every((member) => isPlain(member, depth + 1));
+  if (type !== Object || Symbol.iterator in value) return false;
+  for (const key in value) if (isInternalKey(key) || !isPlain((value as Fields)[key], depth + 1)) return false;
+  return true;
+}

@@ -1,0 +1,110 @@
+import type { Shape } from '../../contract/shape.js';
+import { ANY, alternatives, isNever } from '../../shape/shape.js';
+import { isInternalKey } from '../model-internals.js';
+import { LONGEST_KEY } from './scratch.js';
+
+/** Past this many fields, the code would compare each key with too many names. */
+const MOST_FIELDS = 64;
+const IS_SPECIAL = "typeof v.render === 'function' || typeof v.toJSON === 'function' || typeof v.then === 'function'";
+
+/** Code that writes a fixed ASCII text, four bytes at a time. The text reaches it only as numbers. */
+function put(text: string): string {
+  const padded = Buffer.from(`${text}   `, 'latin1');
+  let code = '';
+  for (let at = 0; at < text.length; at += 4) code += `view.setInt32(at + ${at}, ${padded.readInt32LE(at)}, true);`;
+  return `${code} at += ${text.length};`;
+}
+
+function putKey(name: string): string {
+  const key = `${JSON.stringify(name)}:`;
+  return /^[ -~]*$/.test(key) ? put(key) : `at = json(${JSON.stringify(key)}, at);`;
+}
+
+/** Whether an object's JSON can be written field by field. JavaScript puts keys that are numbers first. */
+function isSimple({ kind, fields, member }: Shape): boolean {
+  const isOrdinary = (name: string): boolean =>
+    name.length < LONGEST_KEY && !/^\d+$/.test(name) && !isInternalKey(name);
+  return kind === 'object' && !member && !!fields && fields.size <= MOST_FIELDS && [...fields.keys()].every(isOrdinary);
+}
+
+/** The source of the functions that write a shape. A field's name reaches it only as an escaped literal. */
+export class Program {
+  readonly functions: string[] = [];
+  /** The shapes that the code hands to `other`, by their number. */
+  readonly others: Shape[] = [];
+  readonly #known = new Map<Shape, string>();
+  readonly #isGuess: boolean;
+
+  /** With `isGuess` the shape only tells what is likely. Nothing is cut, and what does not fit goes to `other`. */
+  constructor(isGuess: boolean) {
+    this.#isGuess = isGuess;
+  }
+
+  /** A statement that writes the variable `name`. */
+  write(shape: Shape, name: string): string {
+    const branches = alternatives(shape);
+    const [only] = branches;
+    const other = `other(${this.others.push(shape) - 1}, ${name}, at)`;
+    if (only && branches.every(({ kind }) => !['any', 'object', 'list', 'file'].includes(kind))) {
+      if (only.kind !== 'boolean') {
+        const type = only.kind === 'number' ? 'number' : 'string';
+        return `at = typeof ${name} === '${type}' ? ${type}(${name}, at) : ${other};`;
+      }
+      return `if (${name} === true) { ${put('true')} } else if (${name} === false) { ${put('false')} } else at = ${other};`;
+    }
+    const isList = only?.kind === 'list' && !only.tuple?.length;
+    if (!only || branches.length > 1 || !(isList || isSimple(only))) return `at = ${other};`;
+    let called = this.#known.get(only);
+    if (!called) {
+      called = `write${this.#known.size}`;
+      this.#known.set(only, called);
+      const misfit = `return other(${this.others.push(only) - 1}, v, at);`;
+      const body = isList ? this.#list(only.member ?? ANY, misfit) : this.#object(only, misfit);
+      // The depth ends a cycle in data whose shape is recursive.
+      this.functions.push(`function ${called}(v, at, depth) { if (++depth > 30) ${misfit} ${body} }`);
+    }
+    return `at = ${called}(${name}, at, depth);`;
+  }
+
+  #list(member: Shape, misfit: string): string {
+    return `if (!Array.isArray(v) || ${IS_SPECIAL}) ${misfit}
+      bytes[at++] = 0x5b;
+      for (let index = 0; index < v.length; index++) {
+        const member = v[index];
+        at = room(at);
+        if (index > 0) bytes[at++] = 0x2c;
+        ${this.write(member, 'member')}
+      }
+      bytes[at] = 0x5d;
+      return at + 1;`;
+  }
+
+  /** The loop finds just the own enumerable fields, as JSON.stringify does, and sees those that are not declared too. */
+  #object(object: Shape, misfit: string): string {
+    const fields = [...(object.fields ?? [])].filter(([, { shape }]) => !isNever(shape));
+    const inOrder = (index: number): string =>
+      this.#isGuess ? `if (last >= ${index}) ${misfit} last = ${index};` : '';
+    const cases = fields.map(
+      ([name], index) => `case ${JSON.stringify(name)}: ${inOrder(index)} f${index} = v[key]; break;`,
+    );
+    const parts = fields.map(
+      ([name, { shape }], index) => `if (f${index} !== undefined) {
+        at = room(at);
+        bytes[at++] = mark;
+        mark = 0x2c;
+        ${putKey(name)}
+        ${this.write(shape, `f${index}`)}
+      }`,
+    );
+    return `if (typeof v !== 'object' || v === null || v.constructor !== Object || ${IS_SPECIAL} || Symbol.iterator in v) ${misfit}
+      let mark = 0x7b, last = -1${fields.map((_, index) => `, f${index}`).join('')};
+      for (const key in v) {
+        if (!Object.prototype.hasOwnProperty.call(v, key)) continue;
+        switch (key) { ${cases.join('\n')} default: ${this.#isGuess ? misfit : 'skip(key, v[key]);'} }
+      }
+      ${parts.join('\n')}
+      if (mark === 0x7b) bytes[at++] = mark;
+      bytes[at] = 0x7d;
+      return at + 1;`;
+  }
+}
