@@ -1,3 +1,4 @@
+import { isWorkerd } from '../contract/runtime.js';
 import { cutShort, stalled } from '../errors/refusals.js';
 import type { ByteSource } from './transport.js';
 
@@ -9,6 +10,8 @@ export const SHORT = 2 ** 14;
  * holds it to its declared length. No progress shows, so all of it has to arrive within the idle time.
  */
 export class ShortFetchBody implements ByteSource {
+  /** On Workers, a request may not wait for a promise that another one has made. */
+  readonly isArriving: boolean = !isWorkerd;
   #request: Request | undefined;
   readonly #idle: number;
   #wake: (() => void) | undefined;
