@@ -4,6 +4,7 @@ import type { Context } from '../contract/context.js';
 import { isObject } from '../contract/data.js';
 import { isPromise, type MaybePromise } from '../contract/maybe-promise.js';
 import { isAnswer, pass } from '../contract/results.js';
+import { nextTurn } from '../contract/slices.js';
 import { warnOnce } from '../mistakes/warn.js';
 import { HEAVY, Pace } from './pace.js';
 
@@ -81,11 +82,11 @@ async function runAfter(pending: PromiseLike<unknown>, first: Binder, rest: Bind
 
 async function runInSlices(search: Search, ctx: Context): Promise<void> {
   const pace = new Pace();
-  while (!search.advance()) if (pace.isDue(HEAVY)) await pace.rest();
+  while (!search.advance()) if (pace.isDue(HEAVY)) await nextTurn();
   for (const binder of search.binders) {
     const result = binder.bind(ctx);
     heed(isPromise(result) ? await result : result, binder);
-    if (pace.isDue(FEW)) await pace.rest();
+    if (pace.isDue(FEW)) await nextTurn();
   }
 }
 

@@ -119,6 +119,7 @@ export class TextConverter {
       const scalar = kind === 'number' || kind === 'boolean' ? readScalar(value, kind) : undefined;
       if (typeof scalar === 'number' || typeof scalar === 'boolean') return scalar;
     }
+    if (this.#dialect === 'csv' && !optional && isConverted(value, shape)) return value;
     this.#issues.path.push(key);
     const converted = this.convert(value, shape, optional, pace);
     if (pace) return this.#leaveAfter(converted);
@@ -226,6 +227,15 @@ export class TextConverter {
     claimed.set(name, key);
     return name;
   }
+}
+
+/** Whether a table's record already holds, in each of its fields, a value of the declared kind. */
+function isConverted(record: unknown, { fields }: Shape): boolean {
+  if (!fields || !isPlainObject(record)) return false;
+  for (const key in record)
+    if (record[key] === '' || typeof record[key] !== fields.get(key)?.shape.kind || typeof record[key] === 'object')
+      return false;
+  return true;
 }
 
 function keep(result: Fields, name: string, converted: unknown): undefined {

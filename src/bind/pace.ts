@@ -1,5 +1,5 @@
 import { type Fields, isObject } from '../contract/data.js';
-import { nextTurn, SLICE_MS } from '../contract/slices.js';
+import { isSliceOver, nextTurn } from '../contract/slices.js';
 import type { Issues } from './issues.js';
 
 /** Data with fewer values than this is worked on in one go. */
@@ -32,8 +32,6 @@ type Visit<Key> = (member: unknown, key: Key, pace: Pace | undefined) => Promise
 /** Takes work on heavy data through its lists and objects, and gives the event loop a turn whenever a slice is over. */
 export class Pace {
   readonly #issues: Issues | undefined;
-  /** The first slice counts as used up, by decoding the data and weighing it. */
-  #end = 0;
   #sinceClock = 0;
 
   /** The work ends early once `issues` is full, because the request is refused whatever else is found. */
@@ -41,17 +39,12 @@ export class Pace {
     this.#issues = issues;
   }
 
-  /** Notes work that was done, and tells whether it is time to `rest`. */
+  /** Notes work that was done, and tells whether it is time for `nextTurn`. */
   isDue(weight: number): boolean {
     this.#sinceClock += weight;
     if (this.#sinceClock < 500) return false;
     this.#sinceClock = 0;
-    return performance.now() > this.#end;
-  }
-
-  async rest(): Promise<void> {
-    await nextTurn();
-    this.#end = performance.now() + SLICE_MS;
+    return isSliceOver();
   }
 
   /** With `isFlat`, the work on a member does not go into its lists, so no member is weighed. */
@@ -61,7 +54,7 @@ export class Pace {
 
   async fields(object: object, visit: Visit<string>, isDone?: () => boolean): Promise<void> {
     // Listing the keys of a wide object is a slice of its own.
-    if (this.isDue(HEAVY)) await this.rest();
+    if (this.isDue(HEAVY)) await nextTurn();
     return this.#each(object, Object.keys(object), visit, isDone);
   }
 
@@ -77,7 +70,7 @@ export class Pace {
       const key = (keys ? keys[index] : index) as Key;
       const member = (data as Fields)[key as string];
       const weight = !isObject(member) ? 1 : isFlat ? FLAT : weigh(member, HEAVY);
-      if (this.isDue(weight)) await this.rest();
+      if (this.isDue(weight)) await nextTurn();
       const pending = visit(member, key, weight < HEAVY ? undefined : this);
       if (pending) await pending;
     }

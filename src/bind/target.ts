@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Context } from '../contract/context.js';
 import type { Decoded } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
+import { isSliceOver, nextTurn } from '../contract/slices.js';
 import { missing } from '../errors/refusals.js';
 import type { ClassShape } from '../shape/class-shape.js';
 import { runBinders } from './binder-walk.js';
@@ -72,7 +73,7 @@ function bindArranged(
   return andThen(converted, (data) => {
     // Conversion stops at the last issue that can be shown, so the rest is not fit for a schema.
     if (issues.full) issues.throwIfAny(subject);
-    return pace.rest().then(() => bindConverted(data, plan, binding));
+    return andThen(isSliceOver() ? nextTurn() : undefined, () => bindConverted(data, plan, binding));
   });
 }
 

@@ -1,8 +1,9 @@
 import { isNativePromise } from '../contract/built-ins.js';
 import { type Fields, isPlainObject } from '../contract/data.js';
+import { isSliceOver, nextTurn } from '../contract/slices.js';
 import { MOST_ISSUES } from './issues.js';
 import { type Pace, paceFor } from './pace.js';
-import { isFlat, type ZodDef, type ZodIssue, type ZodPayload, type ZodSchema } from './zod-nodes.js';
+import { givesPlainData, isFlat, type ZodDef, type ZodIssue, type ZodPayload, type ZodSchema } from './zod-nodes.js';
 
 /** These hand any list or object, as it is, to the schema inside them. */
 const WRAPPERS = new Set(['optional', 'nullable', 'nonoptional', 'default', 'prefault', 'readonly']);
@@ -28,6 +29,23 @@ function replaying(schema: ZodSchema, { value, issues }: ZodPayload): ZodSchema 
   };
   if (!hasRules) copy._zod.run = copy._zod.parse;
   return copy;
+}
+
+/** How many flat records are validated between two looks at the clock. */
+const RUN = 500;
+
+function runFlat({ _zod }: ZodSchema, list: unknown[], from: number, output: unknown[], tally: Tally): void {
+  const ctx = { async: false };
+  // A payload that has gathered no issue serves the next member too.
+  let payload: ZodPayload = { value: undefined, issues: [] };
+  for (let index = from; index < Math.min(from + RUN, list.length) && !tally.isEnough; index++) {
+    payload.value = list[index];
+    const { value, issues } = _zod.run(payload, ctx) as ZodPayload;
+    output[index] = value;
+    if (issues.length === 0) continue;
+    tally.add(issues, index);
+    payload = { value: undefined, issues: [] };
+  }
 }
 
 /** Validates the members of heavy lists and records ahead, in slices, so that little is left for the one call to `validate`. */
@@ -102,9 +120,14 @@ export class ZodSlicer {
     const visit = (member: unknown, key: string | number, heavy: Pace | undefined): Promise<unknown> | undefined =>
       heavy ? runHeavy(member, key) : run(schema, member, key);
     const isDone = (): boolean => tally.isEnough;
-    await (Array.isArray(data)
-      ? this.#pace.members(data, visit, isDone, isFlat(schema))
-      : this.#pace.fields(data, visit, isDone));
+    if (Array.isArray(data) && isFlat(schema) && givesPlainData(schema)) {
+      // Such a member is light and never async, so the clock is looked at only once for a run of them.
+      for (let from = 0; from < data.length && !tally.isEnough; from += RUN) {
+        if (isSliceOver()) await nextTurn();
+        runFlat(schema, data, from, output as unknown[], tally);
+      }
+    } else if (Array.isArray(data)) await this.#pace.members(data, visit, isDone, isFlat(schema));
+    else await this.#pace.fields(data, visit, isDone);
     await Promise.all(waiting);
     return { value: output, issues: tally.close() };
   }

@@ -9,5 +9,5 @@ export function guardFormula(text: string): string {
 
 /** Takes that guard off again, from a negative number too. */
 export function unguardFormula(text: string): string {
-  return text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
+  return text.charCodeAt(0) === 0x27 && FORMULA.test(text) ? text.slice(1) : text;
 }

@@ -1,8 +1,28 @@
-/** How long a body may keep the event loop before others get a turn. */
-export const SLICE_MS = 8;
+import { setImmediate } from 'node:timers';
+import { isWorkerd } from './runtime.js';
+
+/**
+ * How long bodies may keep the event loop before others get a turn. V8 collects garbage in such a turn, and has to copy
+ * what is half built, so shorter slices make a body much dearer.
+ */
+const SLICE_MS = 25;
+
+/** When the slice is over that all work in this turn of the event loop shares. */
+let sliceEnd: number | undefined;
 
 /** Work that is written as a generator. It yields, every millisecond or so, where it could be paused. */
 export type Steps<T> = Generator<void, T, void>;
+
+/** Whether it is time for `nextTurn`. The first call in a turn starts the clock. On Workers, that clock stands still. */
+export function isSliceOver(): boolean {
+  if (sliceEnd !== undefined) return performance.now() > sliceEnd;
+  if (isWorkerd) return false;
+  sliceEnd = performance.now() + SLICE_MS;
+  setImmediate(() => {
+    sliceEnd = undefined;
+  });
+  return false;
+}
 
 /** Settles once the event loop has had a turn. */
 export function nextTurn(): Promise<void> {
@@ -11,11 +31,9 @@ export function nextTurn(): Promise<void> {
 
 /** Does work in slices, with the event loop free between them. Work that fits one slice gives no promise. */
 export function inSlices<T>(steps: Steps<T>): T | Promise<T> {
-  let end: number | undefined;
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
-    end ??= performance.now() + SLICE_MS;
-    if (performance.now() > end) return nextTurn().then(() => inSlices(steps));
+    if (isSliceOver()) return nextTurn().then(() => inSlices(steps));
   }
 }

@@ -10,7 +10,7 @@ import { endOfString, parseJson } from './json-text.js';
 export const PIECE = 16_384;
 
 /** Data that is deeper than this is left to the scan, which needs no stack. */
-const DEEPEST_WALK = 100;
+export const DEEPEST_WALK = 100;
 const BLANK = /^[ \t\n\r]*$/;
 const RECORD_START = /,\s{0,40}\{\s{0,40}"[^"]{0,40}"/y;
 
@@ -28,7 +28,7 @@ interface Open {
 }
 
 /** Whether parsed data is within `room` levels, and has no number that a double may have changed and no `__proto__`. */
-function isOrdinary(data: object, room: number): boolean {
+export function isOrdinary(data: object, room: number): boolean {
   if (room < 1) return false;
   if (Array.isArray(data)) {
     for (let index = 0; index < data.length; index++) if (!isOrdinaryMember(data[index], room)) return false;

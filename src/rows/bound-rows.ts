@@ -3,7 +3,7 @@ import type { Plan, RowSource } from '../bind/plan.js';
 import { bindDecoded } from '../bind/target.js';
 import type { Context } from '../contract/context.js';
 import { isPromise } from '../contract/maybe-promise.js';
-import { nextTurn, SLICE_MS } from '../contract/slices.js';
+import { isSliceOver, nextTurn } from '../contract/slices.js';
 import { ErrResponse, type Issue } from '../errors/err-response.js';
 import { cutShort } from '../errors/refusals.js';
 
@@ -40,14 +40,10 @@ export function boundRows(
   async function* bindEach(): AsyncGenerator<unknown> {
     const { signal } = ctx;
     let index = -1;
-    let turnAt = performance.now() + SLICE_MS;
     for await (const batch of batches) {
       for (const { value, line } of batch) {
         index++;
-        if (performance.now() > turnAt) {
-          await nextTurn();
-          turnAt = performance.now() + SLICE_MS;
-        }
+        if (isSliceOver()) await nextTurn();
         if (signal.aborted) throw cutShort();
         let row: unknown;
         try {

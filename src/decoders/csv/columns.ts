@@ -6,26 +6,28 @@ import { DateColumn, dateFormOf } from './dates.js';
 import { cellShape } from './header-checks.js';
 import { holdsNumbers, NumberColumn } from './numbers.js';
 
-const LETTERS = new Map(Object.entries({ y: 'true', t: 'true', n: 'false', f: 'false' }));
+/** Databases and people also write a boolean as one letter. */
+const WORDS = new Map(Object.entries({ true: true, false: false, y: true, t: true, n: false, f: false }));
 
-/** Databases and people write a boolean as one letter. */
-const BOOLEANS: Column = {
-  learn() {},
-  read: (cell) => (cell.length < 4 && LETTERS.get(cell.trim().toLowerCase())) || cell,
-  contradiction: () => undefined,
-};
+function booleans(isPlain: boolean): Column {
+  const read = (cell: string): unknown => {
+    const value = WORDS.get(cell) ?? (cell.length < 8 ? WORDS.get(cell.trim().toLowerCase()) : undefined);
+    return value === undefined ? cell : isPlain ? value : String(value);
+  };
+  return { learn() {}, read, contradiction: () => undefined };
+}
 
 /** How the cells under a path are read, by what the record declares there. Undefined leaves them as text. */
 export function columnFor(record: Shape | undefined, path: readonly string[], file: FileHints): Column | undefined {
   const shape = cellShape(record, path);
   if (!shape) return undefined;
-  if (holdsNumbers(shape)) {
-    // A union picks its branch by the text of the cells, so only a plain field of a plain record gets a number.
-    const field = record?.kind === 'object' && path.length === 1 ? childShape(record, path[0] ?? '') : undefined;
-    return new NumberColumn(shape, file, field?.kind === 'number' && !field.forgiving);
-  }
+  // A union picks its branch by the text of the cells, so only a plain field of a plain record gets a typed value.
+  const field = record?.kind === 'object' && path.length === 1 ? childShape(record, path[0] ?? '') : undefined;
+  if (holdsNumbers(shape)) return new NumberColumn(shape, file, field?.kind === 'number');
   const form = dateFormOf(shape);
   if (form) return new DateColumn(form, file);
   const kinds = alternatives(shape);
-  return kinds.length > 0 && kinds.every(({ kind }) => kind === 'boolean') ? BOOLEANS : undefined;
+  return kinds.length > 0 && kinds.every(({ kind }) => kind === 'boolean')
+    ? booleans(field?.kind === 'boolean')
+    : undefined;
 }

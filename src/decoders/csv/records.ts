@@ -174,7 +174,7 @@ export class RecordReader {
   /** Exports write `="01067"` to keep a spreadsheet from taking text for a number. */
   #textOf(cell: string, at: number): string {
     if (this.#isVerbatim) return cell;
-    const isKept = cell.startsWith('="') && this.#isDeclared[at] && /^="[^"]*"$/.test(cell);
+    const isKept = cell.charCodeAt(0) === 0x3d && this.#isDeclared[at] && /^="[^"]*"$/.test(cell);
     return isKept ? cell.slice(2, -1) : unguardFormula(cell);
   }
 

@@ -99,7 +99,10 @@ export class RowScanner {
         state = 'quote';
         continue;
       }
-      const code = text.charCodeAt(at);
+      let code = text.charCodeAt(at);
+      // Most characters are inside a bare cell, where only its end matters.
+      if (state === 'bare')
+        while (code !== delimiter && code > CR && at + 1 < text.length) code = text.charCodeAt(++at);
       if (code === delimiter || code === LF || code === CR) {
         const completesCrlf = code === LF && (at > 0 ? text.charCodeAt(at - 1) === CR : this.#endedInCr);
         if (!completesCrlf) {
