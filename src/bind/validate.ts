@@ -15,5 +15,9 @@ export function validateInSlices(
 ): MaybePromise<StandardSchemaV1.Result<unknown>> {
   if (!pace || !isZod(schema))
     return (pace && valibotInSlices(schema, data, pace)) ?? schema['~standard'].validate(data);
-  return new ZodSlicer(pace, earlier.any).prepare(schema, data).then((rest) => rest['~standard'].validate(data));
+  const slicer = new ZodSlicer(pace, earlier.any);
+  return slicer
+    .prepare(schema, data)
+    .then((rest) => rest['~standard'].validate(data))
+    .finally(() => slicer.release());
 }

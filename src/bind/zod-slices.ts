@@ -18,13 +18,13 @@ function copyWith({ _zod }: ZodSchema, changes: Partial<ZodDef>): ZodSchema {
 }
 
 /** A copy of a list or record that has its members' outcome ready, and still runs its own rules on that. */
-function replaying(schema: ZodSchema, { value, issues }: ZodPayload): ZodSchema {
+function replaying(schema: ZodSchema, outcome: ZodPayload): ZodSchema {
   const copy = copyWith(schema, {});
   const hasRules = copy._zod.run !== copy._zod.parse;
   copy._zod.parse = (payload) => {
-    payload.value = value;
+    payload.value = outcome.value;
     // zod writes to an issue's path, and starts again if a later part turns out to be async.
-    for (const issue of issues) payload.issues.push({ ...issue, path: [...(issue.path ?? [])] });
+    for (const issue of outcome.issues) payload.issues.push({ ...issue, path: [...(issue.path ?? [])] });
     return payload;
   };
   if (!hasRules) copy._zod.run = copy._zod.parse;
@@ -52,12 +52,18 @@ function runFlat({ _zod }: ZodSchema, list: unknown[], from: number, output: unk
 export class ZodSlicer {
   readonly #pace: Pace;
   readonly #mayBeCovered: boolean;
+  readonly #outcomes: ZodPayload[] = [];
   #ctx = { async: false };
 
   /** With `mayBeCovered`, conversion has found issues. Each hides the schema's issues on one member at most. */
   constructor(pace: Pace, mayBeCovered: boolean) {
     this.#pace = pace;
     this.#mayBeCovered = mayBeCovered;
+  }
+
+  /** A copy of a schema lives until V8's next full collection. It must not keep a body's data alive for that long. */
+  release(): void {
+    for (const outcome of this.#outcomes) outcome.value = undefined;
   }
 
   /** A schema that gives for this one value what `schema` would. Where nothing can be done ahead, that is `schema` itself. */
@@ -129,7 +135,9 @@ export class ZodSlicer {
     } else if (Array.isArray(data)) await this.#pace.members(data, visit, isDone, isFlat(schema));
     else await this.#pace.fields(data, visit, isDone);
     await Promise.all(waiting);
-    return { value: output, issues: tally.close() };
+    const outcome = { value: output, issues: tally.close() };
+    this.#outcomes.push(outcome);
+    return outcome;
   }
 
   /** As zod's own `validate` does, this takes the quick way until a member shows that the schema is async. */

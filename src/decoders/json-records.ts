@@ -13,7 +13,9 @@ function parseRun(bytes: Buffer, start: number, end: number): unknown[] | undefi
   const [first, last] = [bytes[start] as number, bytes[end] as number];
   bytes[start] = OPEN;
   bytes[end] = CLOSE;
-  const text = bytes.toString('utf8', start, end + 1);
+  const run = bytes.subarray(start, end + 1);
+  // ASCII is only copied, which is several times faster than decoding it.
+  const text = run.toString(process.getBuiltinModule('node:buffer').isAscii(run) ? 'latin1' : 'utf8');
   bytes[start] = first;
   bytes[end] = last;
   try {
