@@ -36,7 +36,7 @@ export default defineConfig({
       // One contract, run on every adapter.
       ...ADAPTERS.map((name) => ({
         extends: true as const,
-        test: { name, include: ['test/contract/*.test.ts'], env: { ADAPTER: name } },
+        test: { name, include: ['test/contract/*.test.ts'], env: { ADAPTER: name }, isolate: false },
       })),
     ],
   },

@@ -1,9 +1,30 @@
 import type { Issue } from '../../contract/decoder.js';
 import { shorten } from '../../errors/err-response.js';
 
+/** The line of each record. Most follow the one before, so only those that do not are kept. */
+export class Lines {
+  /** Pairs of a record's index and its line. */
+  readonly #jumps: number[] = [];
+  #count = 0;
+  #next = 0;
+
+  add(line: number): void {
+    if (line !== this.#next) this.#jumps.push(this.#count, line);
+    this.#next = line + 1;
+    this.#count++;
+  }
+
+  of(index: number): number | undefined {
+    for (let at = this.#jumps.length - 2; at >= 0; at -= 2) {
+      const from = this.#jumps[at] as number;
+      if (from <= index) return (this.#jumps[at + 1] as number) + index - from;
+    }
+    return undefined;
+  }
+}
+
 interface Places {
-  /** The line of each record. */
-  readonly lines: readonly number[];
+  readonly lines: Lines;
   /** It tells the required fields that no column fills. */
   readonly reader: { readonly missing: readonly string[] };
 }
@@ -11,7 +32,7 @@ interface Places {
 const places = new WeakMap<object, Places>();
 
 /** Notes where a table's records stand in its file. */
-export function placed(records: unknown[], lines: readonly number[], reader: Places['reader']): void {
+export function placed(records: unknown[], lines: Lines, reader: Places['reader']): void {
   places.set(records, { lines, reader });
 }
 
@@ -27,7 +48,7 @@ export function lacking(missing: readonly string[]): string {
 
 /** Makes each issue name its line. A missing column is said once, in place of the issue that it causes in every row. */
 export function explainTable(issues: readonly Issue[], data: unknown): readonly Issue[] {
-  const { lines = [], reader } = places.get(data as object) ?? {};
+  const { lines, reader } = places.get(data as object) ?? {};
   const missing = reader?.missing ?? [];
   const said = new Set<string>();
   return issues.flatMap((issue) => {
@@ -35,7 +56,7 @@ export function explainTable(issues: readonly Issue[], data: unknown): readonly 
       ? (/^(\d+)\.?(.*)$/s.exec(issue.path) ?? ['', '-1'])
       : ['', '0', issue.path];
     const absent = missing.filter((name) => name === field || name.startsWith(`${field}.`));
-    const line = lines[Number(index)];
+    const line = lines?.of(Number(index));
     if (absent.length === 0)
       return line === undefined ? issue : { ...issue, message: `${issue.message} (line ${line})` };
     if (said.has(field)) return [];

@@ -6,8 +6,10 @@ import { pastLimit } from '../../errors/refusals.js';
 import { canBe } from '../../shape/shape.js';
 import { UNSETTLED } from './column.js';
 import { invalidTable } from './header-checks.js';
-import { placed, placedAlone } from './places.js';
+import { Lines, placed, placedAlone } from './places.js';
 import { CELLS_A_STEP, type RecordReader } from './records.js';
+
+const MOST_ARGUMENTS = 10_000;
 
 export function isOneRecord(shape: Shape | undefined): boolean {
   return shape !== undefined && canBe(shape, 'object') && !canBe(shape, 'list');
@@ -25,11 +27,12 @@ export function onlyRecord(records: unknown[]): unknown {
 export class RecordList {
   readonly #isFinal: boolean;
   readonly #limits: Limits;
-  readonly #lines: number[] = [];
+  /** A list that grows leaves its earlier copies as garbage, so the records are joined only once. Undefined where it takes the final pass. */
+  #batches: unknown[][] | undefined = [];
+  readonly #lines = new Lines();
+  #reader: RecordReader | undefined;
   #work = 0;
   count = 0;
-  /** Undefined where it takes the final pass. */
-  records: unknown[] | undefined = [];
 
   constructor(isFinal: boolean, limits: Limits) {
     this.#isFinal = isFinal;
@@ -44,18 +47,28 @@ export class RecordList {
     if (this.count * reader.weight > this.#limits.body) {
       throw pastLimit(this.#limits, 'body', 'The CSV, with its short rows filled up,');
     }
-    if (!isFinal && reader.contradiction()) this.records = undefined;
-    if (this.records && this.count === rows.length) placed(this.records, this.#lines, reader);
-    for (const { cells, line } of rows) {
-      if (!this.records) break;
-      const value = reader.read(cells, isFinal);
-      if (value === UNSETTLED) this.records = undefined;
-      else this.records.push(value);
-      this.#lines.push(line);
+    if (!isFinal && reader.contradiction()) this.#batches = undefined;
+    this.#reader = reader;
+    const batch = new Array(rows.length);
+    this.#batches?.push(batch);
+    for (let at = 0; at < rows.length && this.#batches; at++) {
+      const { cells, line } = rows[at] as TableRow;
+      batch[at] = reader.read(cells, isFinal);
+      if (batch[at] === UNSETTLED) this.#batches = undefined;
+      this.#lines.add(line);
       this.#work += reader.weight;
       if (this.#work < CELLS_A_STEP) continue;
       this.#work = 0;
       yield;
     }
+  }
+
+  /** The records, or undefined where it takes the final pass. */
+  end(): unknown[] | undefined {
+    const batches = this.#batches;
+    if (!batches) return undefined;
+    const records = batches.length < MOST_ARGUMENTS ? ([] as unknown[]).concat(...batches) : batches.flat();
+    if (this.#reader) placed(records, this.#lines, this.#reader);
+    return records;
   }
 }

@@ -42,7 +42,8 @@ export class CsvTable {
         yield;
       }
       if (list.count === 0) reader?.checkAlone(text.hasLineEnd);
-      if (list.records) return list.records;
+      const records = list.end();
+      if (records) return records;
     }
   }
 }

@@ -47,7 +47,8 @@ async function recordsOf(read: Read, record: Shape | undefined, options: Options
       await inSlices(list.add(rows, reader));
     }
     if (list.count === 0) reader?.checkAlone(true);
-    if (list.records) return list.records;
+    const records = list.end();
+    if (records) return records;
   }
 }
 
