@@ -1,6 +1,6 @@
 // Builds dist/: types by tsc, and code by esbuild, because Node loads a few joined files far faster than many small ones.
 import { spawnSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { buildCommonJs } from './build-commonjs.mjs';
@@ -16,10 +16,16 @@ const options = { bundle: true, packages: 'external', platform: 'node', target: 
 // chunk. An embedded module is kept apart, since it needs none of it.
 const core = resolve('src/index.ts');
 const entries = [...subpaths.map(({ source }) => source), ...Object.values(manifest.bin ?? {}).map(sourceOf)];
+// What is loaded at its first use counts as an entry too.
+const loadedLater = readdirSync('src', { recursive: true })
+  .filter((path) => path.endsWith('.ts'))
+  .flatMap((path) =>
+    Array.from(readFileSync(`src/${path}`, 'utf8').matchAll(/import\('(\.[^']+)\.js'\)/g), ([, target]) =>
+      resolve('src', path, '..', `${target}.ts`),
+    ),
+  );
 const reachesCore = (path) =>
-  path !== core &&
-  !path.endsWith('embedded.ts') &&
-  (entries.includes(path) || /(?:csv.table|table.records|xml.tree)\.ts$/.test(path));
+  path !== core && !path.endsWith('embedded.ts') && [...entries, ...loadedLater].includes(path);
 const oneCore = {
   name: 'one-core',
   setup({ onLoad }) {

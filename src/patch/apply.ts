@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { runBinders } from '../bind/binder-walk.js';
 import { type GapRules, TextConverter } from '../bind/convert-text.js';
 import { convertTyped } from '../bind/convert-typed.js';
@@ -14,6 +13,9 @@ import { check, type Outcome } from './check.js';
 import { layOver, requireCopyable } from './lay-over.js';
 import { type Merged, merge, narrow } from './merge.js';
 import { StoredReader, valueAt } from './stored.js';
+
+// An import of node:util would load all of it with the core.
+const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
 
 /** A patch as it was decoded. */
 export interface Sent {
