@@ -47,6 +47,35 @@ async function column(schema, cells, delimiter = ',', options = {}) {
 }
 const outcome = (expected) => (expected instanceof RegExp ? expect.stringMatching(expected) : expected);
 
+describe('a union', () => {
+  it.each([
+    [z.union([z.string(), z.array(z.int())]), ['$5', '(3)']],
+    [z.union([z.unknown(), z.number()]), ['$5', '(3)']],
+  ])('keeps a cell as it is where it may be any text', async (schema, cells) => {
+    expect(await column(schema, cells)).toEqual(cells);
+  });
+
+  it('reads numbers and dates beside the words that may stand for them', async () => {
+    const price = z.union([z.number(), z.enum(['free', '0,0'])]);
+    expect(await column(price, ['1.500', 'free', '0,0', '2,5 €'], ';')).toEqual([1500, 'free', '0,0', 2.5]);
+    expect(await column(price, ['1.500', 'free'], ';')).toMatch(/^422 .*ambiguous/);
+    expect(await column(z.iso.date().or(z.literal('')), ['31.12.2026', ''])).toEqual(['2026-12-31', '']);
+    expect(await column(z.date().or(z.literal('never')), ['never', '4 Mar 2026'])).toEqual([
+      'never',
+      '2026-03-04T00:00:00.000Z',
+    ]);
+  });
+});
+
+describe('a name with a unit', () => {
+  it('is left out where it would name an object, or a field that nested columns fill', async () => {
+    const home = z.object({ city: z.string() }).optional();
+    expect(await read({ a: z.string(), home }, 'a,Home (old)\nx,y\n')).toEqual([{ a: 'x' }]);
+    expect(await read({ home }, 'home.city,Home (old)\nx,y\n')).toEqual([{ home: { city: 'x' } }]);
+    expect(await read({ tags: z.array(z.string()) }, 'tags.0,Tags (count)\nx,1\n')).toEqual([{ tags: ['x'] }]);
+  });
+});
+
 describe('dates', () => {
   it.each([
     ['2026/3/4', '2026-03-04'],

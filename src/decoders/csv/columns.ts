@@ -17,12 +17,32 @@ function booleans(isPlain: boolean): Column {
   return { learn() {}, read, contradiction: () => undefined };
 }
 
+const isWord = ({ kind, values }: Shape): boolean => kind === 'string' && values !== undefined;
+
+/** A column that may hold a word in the place of its value, such as `free` for a price, leaves those words as they are. */
+function withWords(column: Column, words: readonly unknown[]): Column {
+  return {
+    learn: (cell) => (words.includes(cell) ? undefined : column.learn(cell)),
+    read: (cell, isFinal) => (words.includes(cell) ? cell : column.read(cell, isFinal)),
+    contradiction: () => column.contradiction(),
+  };
+}
+
 /** How the cells under a path are read, by what the record declares there. Undefined leaves them as text. */
 export function columnFor(record: Shape | undefined, path: readonly string[], file: FileHints): Column | undefined {
   const shape = cellShape(record, path);
   if (!shape) return undefined;
   // A union picks its branch by the text of the cells, so only a plain field of a plain record gets a typed value.
   const field = record?.kind === 'object' && path.length === 1 ? childShape(record, path[0] ?? '') : undefined;
+  const words = alternatives(shape)
+    .filter(isWord)
+    .flatMap(({ values = [] }) => values);
+  if (words.length === 0) return columnOf(shape, field, file);
+  const column = columnOf({ kind: 'union', options: alternatives(shape).filter((each) => !isWord(each)) }, field, file);
+  return column && withWords(column, words);
+}
+
+function columnOf(shape: Shape, field: Shape | undefined, file: FileHints): Column | undefined {
   if (holdsNumbers(shape)) return new NumberColumn(shape, file, field?.kind === 'number');
   const form = dateFormOf(shape);
   if (form) return new DateColumn(form, file);

@@ -19,7 +19,8 @@ export function invalidTable(message: string): ErrResponse {
 /** What a record declares for each cell of a column. */
 export function cellShape(record: Shape | undefined, path: readonly string[] | undefined): Shape | undefined {
   const declared = path?.reduce(childShape, record);
-  return declared && canBe(declared, 'list') ? childShape(declared, '0') : declared;
+  // Where the field may be text as well as a list, a cell may be that text, and must not be read as a member.
+  return declared && canBe(declared, 'list') && !canBe(declared, 'string') ? childShape(declared, '0') : declared;
 }
 
 function hasFixedFields(record: Shape): boolean {

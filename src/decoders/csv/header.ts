@@ -1,5 +1,5 @@
 import type { Shape } from '../../contract/shape.js';
-import { fieldName } from '../../shape/field-names.js';
+import { childShape, fieldName } from '../../shape/field-names.js';
 import { alternatives } from '../../shape/shape.js';
 import { isEmptyRow, RowScanner, type ScannedRow } from './rows.js';
 
@@ -61,11 +61,17 @@ function withoutUnit(name: string): string {
 export function withoutUnits(names: readonly string[], record: Shape | undefined): string[] {
   const fieldFor = (name: string): string | undefined =>
     record && alternatives(record).flatMap((shape) => fieldName(shape, name.trim()) ?? [])[0];
-  const claims = names.map((name) => fieldFor(name) ?? fieldFor(withoutUnit(name.trim())));
+  // No cell can fill an object, so a column such as `Address (old)` is one that the record does not declare.
+  const takesCell = (field: string | undefined): boolean => {
+    const shape = field === undefined ? undefined : childShape(record, field);
+    return shape !== undefined && alternatives(shape).some(({ kind }) => kind !== 'object');
+  };
+  const bare = names.map((name) => fieldFor(withoutUnit(name.trim())));
+  const claims = names.map((name, at) => fieldFor(name) ?? bare[at] ?? fieldFor(name.split(/[.[]/, 1)[0] ?? ''));
   return names.map((name, at) => {
     const claim = claims[at];
     const isSole = claim !== undefined && claims.indexOf(claim) === claims.lastIndexOf(claim);
-    return isSole && fieldFor(name) === undefined ? withoutUnit(name.trim()) : name;
+    return isSole && fieldFor(name) === undefined && takesCell(bare[at]) ? withoutUnit(name.trim()) : name;
   });
 }
 

@@ -24,7 +24,7 @@ function isRounded(text: string): boolean {
 }
 
 export function holdsNumbers(shape: Shape): boolean {
-  return !canBe(shape, 'string') && (canBe(shape, 'number') || canBe(shape, 'bigint'));
+  return !canBe(shape, 'string') && !canBe(shape, 'any') && (canBe(shape, 'number') || canBe(shape, 'bigint'));
 }
 
 export function isNumber(cell: string): boolean {
