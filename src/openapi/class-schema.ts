@@ -1,4 +1,5 @@
 import { type Fields, isPlainObject } from '../contract/data.js';
+import { fieldsOf } from '../patch/declared.js';
 import type { ClassField, ClassShape } from '../shape/class-shape.js';
 import type { Side } from '../shape/json-schema.js';
 import { Definition, resolved } from './definitions.js';
@@ -11,8 +12,8 @@ export function orNull(schema: Fields): Fields {
   return takesNull || Object.keys(schema).length === 0 ? schema : { anyOf: [schema, { type: 'null' }] };
 }
 
-/** One side of what a class declares. Each class becomes a definition under its own name. */
-export function classSchema(root: ClassShape, side: Side): Fields {
+/** One side of what a class declares, or what a patch may set of it. Each class becomes a definition under its own name. */
+export function classSchema(root: ClassShape, side: Side, isPatch = false): Fields {
   const definitions = new Map<ClassShape, Definition>();
 
   function describe(shape: ClassShape): Fields {
@@ -32,7 +33,9 @@ export function classSchema(root: ClassShape, side: Side): Fields {
     return { $ref: definition };
   }
 
-  function record({ fields = new Map(), schema }: ClassShape, sample: Fields): Fields {
+  function record(shape: ClassShape, sample: Fields): Fields {
+    const { schema } = shape;
+    const fields = (isPatch ? fieldsOf(shape) : (shape.fields ?? new Map())) as ReadonlyMap<string, ClassField>;
     const validated = schema ? resolved(librarySchema(schema, side)) : {};
     const property = (name: string, field: ClassField): Fields => {
       const inSchema: Fields = Object(validated.properties)[name] ?? {};

@@ -1,6 +1,7 @@
 import { planFor } from '../bind/plan.js';
 import { type Fields, isRecord } from '../contract/data.js';
 import type { Target } from '../contract/target.js';
+import type { ClassShape } from '../shape/class-shape.js';
 import type { Side } from '../shape/json-schema.js';
 import { isSchema } from '../shape/schema-shape.js';
 import { classSchema, orNull } from './class-schema.js';
@@ -39,6 +40,9 @@ function patchOf(schema: Fields, patches: Map<Definition, Definition> = new Map(
 export function targetSchema(target: Target, side: Side): Fields {
   if (isSchema(target)) return librarySchema(target, side);
   const plan = planFor(target);
+  if (plan.wrapper?.kind === 'patch' && !isSchema(plan.wrapper.target)) {
+    return patchOf(classSchema(planFor(plan.wrapper.target).shape as ClassShape, side, true));
+  }
   if (plan.wrapper) {
     const inner = targetSchema(plan.wrapper.target, side);
     return plan.wrapper.kind === 'rows' ? withXmlForm({ type: 'array', items: inner }) : patchOf(inner);

@@ -120,6 +120,17 @@ describe('schemas', () => {
     }
     expect(JSON.stringify(schema)).not.toContain('default');
   });
+
+  it("list in a class's patch only the fields that its schema lets a client set", async () => {
+    class Member {
+      static schema = z.object({ name: z.string() });
+      name = '';
+      role = 'user';
+    }
+    const { components } = await described({ 'PATCH /': route({ body: patch(Member), returns: Member }) });
+    expect(Object.keys(components.schemas.MemberPatch.properties)).toEqual(['name']);
+    expect(Object.keys(components.schemas.Member.properties)).toEqual(['name', 'role']);
+  });
 });
 
 describe('a request', () => {
