@@ -34,6 +34,11 @@ describe.each(['list', 'rows'])('a workbook read as %s', (way) => {
     expect(await read(make(), limits)).toMatchObject(refusal(413, words));
   });
 
+  it('is a 422 if its first sheet is blank, though the table is on the next', async () => {
+    const book = written([], (sheet) => sheet.workbook.addWorksheet('Next').addRows([['a'], ['x']]));
+    expect(await read(book)).toMatchObject(refusal(422, 'Put the table on the first sheet'));
+  });
+
   it('may have empty cells to the last column', async () => {
     expect(await read(column([`${text('x')}<c r="XFD2" s="0"/>`]))).toEqual([{ a: 'x' }]);
   });

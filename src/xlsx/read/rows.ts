@@ -1,4 +1,4 @@
-import type { TableRow } from '../../index.js';
+import { ErrResponse, type TableRow } from '../../index.js';
 import { readNumberFormats } from './number-formats.js';
 import { openParts } from './parts.js';
 import type { Limits } from './refusals.js';
@@ -13,11 +13,23 @@ async function* sheetRows(bytes: Spool, limits: Limits): AsyncGenerator<readonly
   const strings = await readSharedStrings(workbook.strings, limits);
   const formats = await readNumberFormats(workbook.styles, limits);
   const sheet = new SheetReader({ strings, formats, is1904: workbook.is1904 }, limits);
+  let isBlank = true;
   try {
-    for await (const _ of visitInSteps(workbook.sheet, sheet, limits)) yield sheet.take();
+    for await (const _ of visitInSteps(workbook.sheet, sheet, limits)) {
+      const rows = sheet.take();
+      isBlank &&= rows.every(({ cells }) => cells.every((cell) => typeof cell === 'string' && cell.trim() === ''));
+      yield rows;
+    }
   } catch (fault) {
     yield sheet.take();
     throw fault;
+  }
+  // A table on another sheet would pass for an empty list, and its import would report success.
+  if (isBlank && workbook.hasMoreSheets) {
+    throw new ErrResponse(
+      422,
+      'Only the first sheet of a workbook is read, and it is blank. Put the table on the first sheet.',
+    );
   }
 }
 

@@ -11,6 +11,8 @@ export interface Workbook {
   readonly styles: Part | undefined;
   /** Its days are counted from 1904, and not from 1900. */
   readonly is1904: boolean;
+  /** Another visible sheet follows the one that is read. */
+  readonly hasMoreSheets: boolean;
 }
 
 interface Link {
@@ -52,11 +54,14 @@ export async function findWorkbook(parts: Parts, limits: Limits): Promise<Workbo
   let root: string | undefined;
   let sheet: Link | undefined;
   let is1904 = false;
+  let hasMoreSheets = false;
   const open = (name: string, attributes: Attributes): void => {
     root ??= name;
     if (root !== 'workbook') throw otherKind('an Office document that is no workbook');
     if (name === 'workbookPr') is1904 ||= attributes.date1904 === '1' || attributes.date1904 === 'true';
-    if (name !== 'sheet' || sheet || (attributes.state ?? 'visible') !== 'visible') return;
+    if (name !== 'sheet' || (attributes.state ?? 'visible') !== 'visible') return;
+    hasMoreSheets = sheet !== undefined;
+    if (hasMoreSheets) return;
     const link = links.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1] ?? '');
     if (!link) throw damaged('it lacks its first sheet');
     if (link.kind === 'worksheet') sheet = link;
@@ -70,5 +75,6 @@ export async function findWorkbook(parts: Parts, limits: Limits): Promise<Workbo
     strings: strings && parts(strings.path),
     styles: styles && follow(styles, 'styles'),
     is1904,
+    hasMoreSheets,
   };
 }
