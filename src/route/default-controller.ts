@@ -2,10 +2,26 @@ import type { ContentTypeSet } from '../content-type/content-type-set.js';
 import type { Decoder } from '../contract/decoder.js';
 import type { ControllerOptions } from '../contract/options.js';
 import type { Responder } from '../contract/responder.js';
+import { warnOnce } from '../mistakes/warn.js';
+import { setupOf } from '../setup/setup.js';
 import { Exchange } from '../transport/exchange.js';
 import { Controller } from './controller.js';
 
 export const defaultController: Controller = new Controller();
+
+const GUARDED = Symbol.for('renderbind: a default controller with a before');
+const shared = globalThis as { [GUARDED]?: unknown };
+
+/** A bundler, such as that of Next.js, may make two copies of this module, each with a default controller. */
+export function warnOfOtherCopy(): void {
+  if (!shared[GUARDED] || shared[GUARDED] === defaultController || setupOf(defaultController).options.before.length > 0)
+    return;
+  warnOnce(
+    defaultController,
+    'RENDERBIND_TWO_COPIES',
+    "configure({ before }) was called on another copy of renderbind, so it does not run for this route. Load one copy: in Next.js, set serverExternalPackages: ['renderbind'].",
+  );
+}
 
 /** The controller attached to a request, else the default one. */
 export function controllerOf(owner: object): Controller {
@@ -20,6 +36,7 @@ export function controllerOf(owner: object): Controller {
  */
 export function configure(options: ControllerOptions): void {
   defaultController.configure(options);
+  if (setupOf(defaultController).options.before.length > 0) shared[GUARDED] = defaultController;
 }
 
 /**

@@ -18,7 +18,7 @@ import type { Transport } from '../transport/transport.js';
 import { runBefore, type Step, warnOfDropped } from './before.js';
 import { Controller } from './controller.js';
 import { declare, isUnlisted } from './declarations.js';
-import { defaultController } from './default-controller.js';
+import { defaultController, warnOfOtherCopy } from './default-controller.js';
 import type { HandlerFactory } from './handler-types.js';
 import { operationRule } from './operation-fields.js';
 import { replyFor } from './reply.js';
@@ -137,6 +137,7 @@ export function handlerFactory<Req, Handler>(adapt: (run: Pipeline) => Handler):
     }
     const [options, last] = second === undefined && typeof first === 'function' ? [{}, first] : [first ?? {}, second];
     const route = checkOptions<CheckedOptions>(options, RULES);
+    warnOfOtherCopy();
     const fn = callable(last, "A handler's last argument") as Step;
     return declare(adapt(pipeline(route, fn)), {
       kind: 'route',
