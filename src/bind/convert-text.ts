@@ -5,23 +5,15 @@ import { isBlank } from '../decoders/form/field-tree.js';
 import { sentAsJson } from '../decoders/form/json-fields.js';
 import { quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
-import { fieldsNamed, isIndex, looseMatches } from '../shape/field-names.js';
+import { looseMatches } from '../shape/field-names.js';
 import { readScalar, Unreadable } from '../shape/scalars.js';
-import { ANY, alternatives, canBe, isClosed, isNullable, memberAt, passesEmpty } from '../shape/shape.js';
+import { ANY, alternatives, canBe, isNullable, memberAt } from '../shape/shape.js';
 import { convertTyped, refuseOpaque } from './convert-typed.js';
-import { refusesEmpty, untickedValue } from './form-gaps.js';
+import { refusesEmpty, soleMember, untickedValue } from './form-gaps.js';
 import { Issues } from './issues.js';
 import { after, type Pace } from './pace.js';
 import { choose, withoutOtherColumns } from './union.js';
-import {
-  addUnwritten,
-  fillsNoField,
-  isSchemaHint,
-  leafText,
-  listMembers,
-  misfit,
-  withTextField,
-} from './xml-structure.js';
+import { addUnwritten, isSchemaHint, leafText, listMembers, misfit, withTextField } from './xml-structure.js';
 
 /** What it means that a field is empty or not named. That depends on whether input changes a stored value, or gives a whole one. */
 export interface GapRules {
@@ -244,18 +236,4 @@ function keep(result: Fields, name: string, converted: unknown): undefined {
 
 async function keepLater(result: Fields, name: string, converting: unknown): Promise<void> {
   keep(result, name, await converting);
-}
-
-/** Fields without an index are a list's one member, unless they are rows under keys, as in `items[new][sku]`. */
-function soleMember(value: unknown, list: Shape): unknown {
-  const record = memberAt(list, 0);
-  const object = alternatives(record).find(passesEmpty);
-  if (!object || !isPlainObject(value) || !alternatives(record).every(isClosed)) return value;
-  const keys = Object.keys(value);
-  if (keys.length === 0) return [];
-  const strangers = keys.filter((key) => fieldsNamed(record, [key], false).size === 0);
-  const lost =
-    strangers.length === keys.length ? (keys.find((key) => !isIndex(key)) ?? keys[0]) : strangers.find(isIndex);
-  if (lost === undefined) return value;
-  return new Unreadable(`${fillsNoField(object, lost)}. Give every member of a list an index, as in [0]`);
 }

@@ -1,6 +1,10 @@
+import { isPlainObject } from '../contract/data.js';
 import type { Field, Shape } from '../contract/shape.js';
-import { alternatives, isNullable } from '../shape/shape.js';
+import { fieldsNamed, isIndex } from '../shape/field-names.js';
+import { Unreadable } from '../shape/scalars.js';
+import { alternatives, isClosed, isNullable, memberAt, passesEmpty } from '../shape/shape.js';
 import { patternOf } from './union.js';
+import { fillsNoField } from './xml-structure.js';
 
 const DEEPEST_CHECKBOX_GROUP = 8;
 
@@ -29,4 +33,18 @@ export function refusesEmpty(member: Shape): boolean {
     return shape.pattern ? patternOf(shape).test('') : !shape.constrained;
   };
   return !member.forgiving && !isNullable(member) && !alternatives(member).some(takesEmpty);
+}
+
+/** Fields without an index are a list's one member, unless they are rows under keys, as in `items[new][sku]`. */
+export function soleMember(value: unknown, list: Shape): unknown {
+  const record = memberAt(list, 0);
+  const object = alternatives(record).find(passesEmpty);
+  if (!object || !isPlainObject(value) || !alternatives(record).every(isClosed)) return value;
+  const keys = Object.keys(value);
+  if (keys.length === 0) return [];
+  const strangers = keys.filter((key) => fieldsNamed(record, [key], false).size === 0);
+  const lost =
+    strangers.length === keys.length ? (keys.find((key) => !isIndex(key)) ?? keys[0]) : strangers.find(isIndex);
+  if (lost === undefined) return value;
+  return new Unreadable(`${fillsNoField(object, lost)}. Give every member of a list an index, as in [0]`);
 }

@@ -217,6 +217,19 @@ describe('text and booleans', () => {
   });
 });
 
+it.each([
+  [z.array(z.string()), ['["a","b"]', '[]', '[urgent]', '["a'], [['a', 'b'], [], ['[urgent]'], ['["a']]],
+  [z.array(z.int()), ['[1,2]', '1,200'], [[1, 2], [1200]]],
+  [z.record(z.string(), z.date()), ['{"a":"2026-01-02"}'], [{ a: '2026-01-02T00:00:00.000Z' }]],
+  [z.record(z.string(), z.int()), ['{"__proto__":1}'], /^400/],
+  [z.string(), ['["a"]'], ['["a"]']],
+])(
+  'reads a cell of JSON, as a stream writes it, where a list or an object is declared (%#)',
+  async (schema, cells, expected) => {
+    expect(await column(schema, cells)).toEqual(outcome(expected));
+  },
+);
+
 describe('layout', () => {
   const fields = { name: z.string(), price: z.number() };
   const pen = { name: 'pen', price: 2 };

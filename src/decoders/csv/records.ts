@@ -4,8 +4,9 @@ import type { Limits } from '../../contract/options.js';
 import type { Shape } from '../../contract/shape.js';
 import { quote } from '../../errors/err-response.js';
 import { pastLimit, safeKey } from '../../errors/refusals.js';
+import { childShape } from '../../shape/field-names.js';
 import { Unreadable } from '../../shape/scalars.js';
-import { alternatives, canBe, isClosed } from '../../shape/shape.js';
+import { alternatives, canBe, isClosed, takesFields } from '../../shape/shape.js';
 import { fieldPath } from '../form/field-path.js';
 import { fieldTree } from '../form/field-tree.js';
 import { type CellRow, type Column, type Conventions, UNSETTLED } from './column.js';
@@ -20,6 +21,7 @@ import {
   refuseDataAsTitle,
   requireHeader,
 } from './header-checks.js';
+import { withJsonCells } from './json-cells.js';
 import { Overhang } from './overhang.js';
 import { markContradiction, repeatedBooleans } from './repeated-booleans.js';
 import { type TypedCell, typedReader } from './typed-cells.js';
@@ -88,7 +90,10 @@ export class RecordReader {
       throw pastLimit(limits, 'fields', 'The CSV header, with its nested names,');
     });
     this.weight = weight;
-    this.#columns = paths.map((path) => columnFor(record, path, file));
+    this.#columns = paths.map((path) => {
+      const column = columnFor(record, path, file);
+      return takesFields(path.reduce(childShape, record)) ? withJsonCells(column, limits) : column;
+    });
     this.#isDeclared = paths.map((path) => (cellShape(record, path)?.kind ?? 'any') !== 'any');
     // Spreadsheets save columns that once held something, with no name and no content.
     this.#paths = paths.map((path, at) => (this.#names[at]?.trim() === '' ? undefined : path));
