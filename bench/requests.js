@@ -1,7 +1,7 @@
 // Small requests: answers for each second of the server's CPU time, as ratios to a peer in the same run.
 import assert from 'node:assert/strict';
 import { hammerRace } from './kit/load.js';
-import { ORDER, RECORDS } from './kit/payloads.js';
+import { FLAT_RECORDS, ORDER, RECORDS } from './kit/payloads.js';
 import { perCpuSecond, ratios } from './kit/race.js';
 import { median, spread, table } from './kit/report.js';
 
@@ -39,6 +39,10 @@ const xmlList = {
   headers: { accept: 'text/xml' },
   answer: `<?xml version="1.0" encoding="UTF-8"?>${element('response', RECORDS)}`,
 };
+const csvList = {
+  headers: { accept: 'text/csv' },
+  answer: [Object.keys(FLAT_RECORDS[0]), ...FLAT_RECORDS.map(Object.values)].map((row) => `${row}\r\n`).join(''),
+};
 
 /** Each race: the work, the request, our server, and its peers. */
 const RACES = [
@@ -63,6 +67,18 @@ const RACES = [
     { 'Fastify 5 with a response schema': 'fastifyListWithSchema' },
   ],
   ['100 records as XML, on Express', xmlList, 'oursListOnExpress', { "fast-xml-parser's builder": 'expressXmlList' }],
+  [
+    '100 records as XML with `returns`, on Express',
+    xmlList,
+    'oursListWithReturnsOnExpress',
+    { "fast-xml-parser's builder": 'expressXmlList' },
+  ],
+  [
+    '100 records as CSV with `returns`, on Express',
+    csvList,
+    'oursListWithReturnsOnExpress',
+    { "Papa Parse's `unparse`": 'expressCsvList' },
+  ],
   ['zod and a Renderer hook, on node', validated, 'oursValidated', { 'Fastify 5 with zod': 'fastifyValidated' }],
   ['A form, on Express', form, 'oursOnExpress', { '`express.urlencoded()`': 'expressForm' }],
   ['XML input, on Express', xml, 'oursOnExpress', { '`express.text()` and fast-xml-parser, validating': 'expressXml' }],

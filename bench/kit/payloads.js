@@ -16,3 +16,13 @@ export const RECORDS = Array.from({ length: 100 }, (_, id) => ({
   tags: ['news', 'local'],
   author: { name: `Author ${id % 7}`, address: { city: 'Cologne', zip: '50667' } },
 }));
+
+/** The same records, with a field for each of their CSV columns. */
+export const FLAT_RECORDS = RECORDS.map(({ tags, author, ...scalars }) => ({
+  ...scalars,
+  'tags.0': tags[0],
+  'tags.1': tags[1],
+  'author.name': author.name,
+  'author.address.city': author.address.city,
+  'author.address.zip': author.address.zip,
+}));

@@ -6,6 +6,7 @@ import { XMLBuilder, XMLParser } from 'fast-xml-parser';
 import createFastify from 'fastify';
 import { Hono } from 'hono';
 import Koa from 'koa';
+import Papa from 'papaparse';
 import * as onExpress from 'renderbind/express';
 import * as onFastify from 'renderbind/fastify';
 import * as onFetch from 'renderbind/fetch';
@@ -13,7 +14,7 @@ import * as onHono from 'renderbind/hono';
 import * as onKoa from 'renderbind/koa';
 import { handler } from 'renderbind/node';
 import { z } from 'zod';
-import { RECORDS } from '../kit/payloads.js';
+import { FLAT_RECORDS, RECORDS } from '../kit/payloads.js';
 
 const echo = (ctx) => ctx.bind();
 const expressApp = () => express().disable('etag').disable('x-powered-by');
@@ -99,6 +100,14 @@ export function expressXmlList() {
   const declaration = '<?xml version="1.0" encoding="UTF-8"?>';
   return expressApp().get('/', (_req, res) => res.type('text/xml').send(declaration + builder.build(document)));
 }
+export const oursListWithReturnsOnExpress = () =>
+  expressApp().get(
+    '/',
+    onExpress.handler({ returns: Records, produces: ['text/xml', 'text/csv'] }, () => RECORDS),
+  );
+/** Papa Parse takes only flat rows. They are made once, outside the timing. */
+export const expressCsvList = () =>
+  expressApp().get('/', (_req, res) => res.type('text/csv').send(`${Papa.unparse(FLAT_RECORDS)}\r\n`));
 
 const Order = z.object({
   id: z.int(),

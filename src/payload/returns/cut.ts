@@ -38,7 +38,18 @@ function objectCut(shape: Shape, cutFor: CutFor): Cut {
   const declaredAt = shape.member && otherKeys(shape);
   return (data) => {
     const result: Fields = {};
-    for (const { name, cut } of fields) {
+    let at = 0;
+    // Data mostly begins with the declared fields, in their order, and for-in reads those faster than `fieldOf` does.
+    for (const key in data as Fields) {
+      const field = fields[at];
+      // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
+      if (!field || key !== field.name || !Object.prototype.hasOwnProperty.call(data, key)) break;
+      const value = (data as Fields)[key];
+      if (value !== undefined) setField(result, key, cutAt(key, field.cut, value));
+      at++;
+    }
+    for (; at < fields.length; at++) {
+      const { name, cut } = fields[at] as (typeof fields)[number];
       const value = fieldOf(data as Fields, name);
       if (value !== undefined) setField(result, name, cutAt(name, cut, value));
     }

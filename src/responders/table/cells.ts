@@ -1,26 +1,73 @@
 import { isDate } from '../../contract/built-ins.js';
-import { isObject } from '../../contract/data.js';
+import { type Fields, isObject } from '../../contract/data.js';
 import type { Cell } from '../../contract/layout.js';
 import { hasOwnFields } from '../../payload/dates.js';
 import { writeJson } from '../json.js';
 
-/** Is given each cell of a record. A field that is undefined has a column and no cell. */
-export type Visit = (column: string, cell: Cell | undefined) => void;
-
-function flatten(value: unknown, column: string, visit: Visit, asJson?: ReadonlySet<string>): void {
-  if (!isObject(value) || isDate(value)) {
-    const isEmpty = value === null || (typeof value === 'number' && !Number.isFinite(value));
-    visit(column, isEmpty ? '' : (value as Cell | undefined));
-  } else if (asJson?.has(column)) visit(column, writeJson(value));
-  else {
-    const fields = Object.entries(value);
-    for (const [key, field] of fields) flatten(field, `${column}.${key}`, visit, asJson);
-    if (fields.length === 0) visit(column, '');
-  }
+/** A way into a record. Two paths may have one column, as the key `a.b` and the field `b` of `a` do. */
+export interface Path {
+  readonly column: string;
+  /** The paths that go on from here, by their keys. */
+  inner: Map<string, Path> | undefined;
+  /** Where the table has the column, once it has looked that up. */
+  place: number | undefined;
+  /** Whether a cell here has held something, where one was seen. */
+  isFilled: boolean | undefined;
 }
 
-/** Visits a record's cells. An object in one of the columns `asJson` is one cell, which holds it as JSON. */
-export function eachCell(record: unknown, visit: Visit, asJson?: ReadonlySet<string>): void {
-  if (!hasOwnFields(record)) throw new TypeError('An item of a CSV stream or a sheet is not a record.');
-  for (const key of Object.keys(record)) flatten(record[key], key, visit, asJson);
+/** Is given each cell of a record. A field that is undefined has a column and no cell. */
+export type Visit = (path: Path, cell: Cell | undefined) => void;
+
+/** Data chooses the keys, and a stream may have no end. Past this number, a path is made anew for each cell. */
+const MOST_PATHS = 10_000;
+
+const pathTo = (column: string): Path => ({ column, inner: undefined, place: undefined, isFilled: undefined });
+
+/** Finds the cells of one table's records. It keeps their paths, as spelling out a column costs more than its cell. */
+export class Cells {
+  readonly #root = pathTo('');
+  readonly #asJson: ReadonlySet<string> | undefined;
+  #paths = 0;
+
+  /** An object in one of the columns `asJson` is one cell, which holds it as JSON. */
+  constructor(asJson?: ReadonlySet<string>) {
+    this.#asJson = asJson;
+  }
+
+  each(record: unknown, visit: Visit): void {
+    if (!hasOwnFields(record)) throw new TypeError('An item of a CSV stream or a sheet is not a record.');
+    this.#fields(record, this.#root, visit);
+  }
+
+  /** Gives whether there were any. */
+  #fields(fields: Fields, outer: Path, visit: Visit): boolean {
+    let hasAny = false;
+    for (const key in fields) {
+      // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
+      if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
+      hasAny = true;
+      this.#value(fields[key], outer, key, visit);
+    }
+    return hasAny;
+  }
+
+  #value(value: unknown, outer: Path, key: string, visit: Visit): void {
+    const path = outer.inner?.get(key) ?? this.#newPath(outer, key);
+    if (!isObject(value) || isDate(value)) {
+      const isEmpty = value === null || (typeof value === 'number' && !Number.isFinite(value));
+      visit(path, isEmpty ? '' : (value as Cell | undefined));
+    } else if (this.#asJson?.has(path.column)) visit(path, writeJson(value));
+    else if (Array.isArray(value)) {
+      // For-in is slow on a list.
+      const keys = Object.keys(value);
+      for (const key of keys) this.#value((value as unknown as Fields)[key], path, key, visit);
+      if (keys.length === 0) visit(path, '');
+    } else if (!this.#fields(value as Fields, path, visit)) visit(path, '');
+  }
+
+  #newPath(outer: Path, key: string): Path {
+    const path = pathTo(outer === this.#root ? key : `${outer.column}.${key}`);
+    if (this.#paths++ < MOST_PATHS) outer.inner = (outer.inner ?? new Map()).set(key, path);
+    return path;
+  }
 }

@@ -54,7 +54,9 @@ export const declaredColumns: (shape: Shape) => Declared | undefined = perObject
 
 /** The columns that one is nested under, nearest first. */
 export function parentsOf(column: string): string[] {
-  return Array.from(column.matchAll(/\./g), ({ index }) => column.slice(0, index)).reverse();
+  const parents: string[] = [];
+  for (let at = column.indexOf('.'); at >= 0; at = column.indexOf('.', at + 1)) parents.push(column.slice(0, at));
+  return parents.reverse();
 }
 
 /** The declared columns, each followed by those that the data has under it, and then any others of the data. */

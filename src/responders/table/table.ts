@@ -1,6 +1,6 @@
 import type { Cell, Layout } from '../../contract/layout.js';
 import type { Shape } from '../../contract/shape.js';
-import { eachCell } from './cells.js';
+import { Cells, type Path } from './cells.js';
 import { type Declared, declaredColumns, parentsOf, withDeclared } from './columns.js';
 
 /** A table that begins with these columns. Unless it is fixed, its first row adds the rest. */
@@ -15,12 +15,15 @@ function tableWith(start: readonly string[], isFixed: boolean, asJson?: Readonly
   };
   for (const column of start) add(column);
   let takesColumns = !isFixed;
+  const finder = new Cells(asJson);
 
   const row = (record: unknown): Cell[] => {
     const cells: (Cell | undefined)[] = new Array(columns.length);
-    const put = (column: string, cell: Cell | undefined): void => {
+    const put = (path: Path, cell: Cell | undefined): void => {
       if (cell === undefined && !takesColumns) return;
-      let place = places.get(column);
+      const { column } = path;
+      path.place ??= places.get(column);
+      let { place } = path;
       if (place === undefined) {
         // A nested record or a list that is empty in this row is no new column.
         if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || asJson)) return;
@@ -35,7 +38,7 @@ function tableWith(start: readonly string[], isFixed: boolean, asJson?: Readonly
         throw new TypeError(`Two fields of a record would both be the CSV column ${column}.`);
       cells[place] = cell ?? '';
     };
-    eachCell(record, put, asJson);
+    finder.each(record, put);
     takesColumns = false;
     for (let place = 0; place < columns.length; place++) cells[place] ??= '';
     return cells as Cell[];
@@ -52,10 +55,13 @@ function tableWith(start: readonly string[], isFixed: boolean, asJson?: Readonly
 /** The columns of all records. One that is only ever empty, and that others nest under, is left out. */
 function columnsOf(records: readonly unknown[], declared: Declared | undefined): string[] {
   const isFilled = new Map<string, boolean>();
-  const note = (column: string, cell: Cell | undefined): void => {
-    if (cell !== undefined && !isFilled.get(column)) isFilled.set(column, cell !== '');
+  const note = (path: Path, cell: Cell | undefined): void => {
+    if (cell === undefined || path.isFilled) return;
+    path.isFilled = cell !== '';
+    if (!isFilled.get(path.column)) isFilled.set(path.column, path.isFilled);
   };
-  for (const record of records) eachCell(record, note);
+  const finder = new Cells();
+  for (const record of records) finder.each(record, note);
   const columns = declared ? withDeclared([...isFilled.keys()], declared) : [...isFilled.keys()];
   const parents = new Set(columns.flatMap(parentsOf));
   return columns.filter((column) => isFilled.get(column) || !parents.has(column));

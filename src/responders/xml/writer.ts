@@ -17,7 +17,16 @@ const IN_ATTRIBUTE = /[&<>"\0-\x1f\ufffe\uffff]/g;
 
 /** A character that XML cannot carry, even as a reference, becomes U+FFFD. */
 function escapeXml(text: string, special: RegExp): string {
-  return text.toWellFormed().replace(special, (character) => REFERENCES[character] ?? '\ufffd');
+  const whole = text.toWellFormed();
+  let escaped = '';
+  let from = 0;
+  special.lastIndex = 0;
+  // This is `replace` with a function, but faster.
+  for (; special.test(whole); from = special.lastIndex) {
+    const at = special.lastIndex - 1;
+    escaped += whole.slice(from, at) + (REFERENCES[whole.charAt(at)] ?? '\ufffd');
+  }
+  return escaped + whole.slice(from);
 }
 
 export const attributeText = (text: string): string => escapeXml(text, IN_ATTRIBUTE);
@@ -71,7 +80,9 @@ export class XmlWriter {
     if (Array.isArray(value)) {
       for (const member of value) content += inner + this.element(ITEM, member, inner);
     } else {
-      for (const key of Object.keys(value as Fields)) {
+      for (const key in value) {
+        // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
+        if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
         const field = (value as Fields)[key];
         if (field !== undefined) content += inner + this.element(tagsFor(key), field, inner);
       }

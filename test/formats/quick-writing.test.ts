@@ -1,0 +1,114 @@
+// The cut, the table and the XML writer take short cuts. Each is held equal here to the plainest way of doing its job.
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { isXmlName } from '../../src/content-type/xml-names.js';
+import { cutterFor } from '../../src/payload/returns/cut.js';
+import { tableFor } from '../../src/responders/table/table.js';
+import { attributeText, elementText, writeXmlElement } from '../../src/responders/xml/writer.js';
+
+const HOSTILE = [...'"\'&<>,.\t\r\n\0é😀\uffff', '\ud800', '\udc00', ']]>', '$&', 'a'];
+const strings = fc.string({ unit: fc.constantFrom(...HOSTILE) });
+const names = fc.constantFrom(
+  ...HOSTILE,
+  '',
+  'b',
+  'a.b',
+  'a.0',
+  '0',
+  '1',
+  '__proto__',
+  'constructor',
+  'hasOwnProperty',
+);
+const scalars = fc.oneof(strings, fc.double(), fc.boolean(), fc.bigInt(), fc.constantFrom(null, undefined, ''));
+const inherited = { a: 'inherited', b: 'inherited' };
+const { record: records } = fc.letrec((tie) => ({
+  value: fc.oneof({ maxDepth: 3 }, scalars, fc.array(tie('value'), { maxLength: 3 }), tie('record')),
+  record: fc.tuple(fc.array(fc.tuple(names, tie('value')), { maxLength: 4 }), fc.nat(5)).map(([entries, change]) => {
+    const record = Object.fromEntries(entries);
+    if (change === 0 && entries[0]) Object.defineProperty(record, entries[0][0], { enumerable: false });
+    return change === 1 ? Object.setPrototypeOf(record, inherited) : record;
+  }),
+}));
+const check = (...parts) => fc.assert(fc.property(...parts), { seed: 19, numRuns: 1000 });
+const isObject = (value) => typeof value === 'object' && value !== null;
+const isNil = (value) => value === null || (typeof value === 'number' && !Number.isFinite(value));
+
+it('cuts a record to its own enumerable fields, in the declared order', () => {
+  check(records, fc.array(names, { maxLength: 3 }), fc.nat(4), (record, others, leading) => {
+    const declared = [...new Set([...Object.keys(record).slice(0, leading), ...others, 'a', 'b'])];
+    const fields = new Map(declared.map((name) => [name, { shape: { kind: 'any' }, required: false }]));
+    const own = new Map(Object.entries(record));
+    const kept = declared.map((name) => [name, own.get(name)]).filter(([, value]) => value !== undefined);
+    expect(Object.entries(cutterFor({ kind: 'object', fields })(record))).toEqual(
+      Object.entries(Object.fromEntries(kept)),
+    );
+  });
+});
+
+const REFERENCES = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+  '\r': '&#13;',
+};
+const escaped = (text, kept) =>
+  Array.from(text.toWellFormed(), (each) =>
+    kept.includes(each) ? each : (REFERENCES[each] ?? (each < ' ' || each === '\uffff' ? '\ufffd' : each)),
+  ).join('');
+
+it('escapes XML as it would a character at a time', () => {
+  check(strings, (text) => {
+    expect([elementText(text), attributeText(text)]).toEqual([escaped(text, '"\t\n'), escaped(text, '')]);
+  });
+});
+
+function element(key, value) {
+  const [start, end] = isXmlName(key) ? [key, key] : [`entry key="${escaped(key, '')}"`, 'entry'];
+  if (value === undefined || isNil(value)) return `<${start} xsi:nil="true"/>`;
+  if (!isObject(value)) return `<${start}>${escaped(String(value), '"\t\n')}</${end}>`;
+  const children = Array.isArray(value)
+    ? value.map((member) => element('item', member))
+    : Object.entries(value).flatMap(([name, field]) => (field === undefined ? [] : element(name, field)));
+  return `<${start}>${children.join('')}</${end}>`;
+}
+
+it('writes the own enumerable fields of a record as XML', () => {
+  check(records, (record) => {
+    expect(writeXmlElement('r', record).replace(/^<r xmlns:xsi="[^"]+"/, '<r')).toBe(element('r', record));
+  });
+});
+
+const cellsOf = (fields, prefix = '') =>
+  Object.entries(fields).flatMap(([key, value]) => {
+    if (isObject(value) && Object.keys(value).length > 0) return cellsOf(value, `${prefix}${key}.`);
+    return value === undefined ? [] : [[prefix + key, isObject(value) || isNil(value) ? '' : value]];
+  });
+
+function expectPlainTable(list) {
+  const all = list.flatMap((record) => cellsOf(record));
+  const filled = new Set(all.filter(([, cell]) => cell !== '').map(([column]) => column));
+  const found = [...new Set(all.map(([column]) => column))];
+  const columns = found.filter((column) => filled.has(column) || !found.some((each) => each.startsWith(`${column}.`)));
+  const table = tableFor(undefined, list);
+  expect(table.columns).toEqual(columns);
+  for (const record of list) {
+    const cells = cellsOf(record).filter(([column]) => filled.has(column) || columns.includes(column));
+    const byColumn = new Map(cells);
+    if (byColumn.size < cells.length) expect(() => table.row(record)).toThrow('Two fields of a record');
+    else expect(table.row(record)).toEqual(columns.map((column) => byColumn.get(column) ?? ''));
+  }
+}
+
+it('lays records out as it would by spelling out the column of every cell', () => {
+  check(fc.array(records, { maxLength: 5 }), expectPlainTable);
+  expectPlainTable([{ a: { b: '' } }, { 'a.b': 1 }, { a: { b: { c: 2 } } }, { 'a.b': 3, a: { b: 4 } }]);
+});
+
+it('lays out records with more paths than it keeps', () => {
+  const wide = (first) => ({ list: Array.from({ length: 6000 }, (_, at) => ({ n: first + at })) });
+  expectPlainTable([wide(0), wide(1)]);
+});
