@@ -1,12 +1,25 @@
 // The cut, the table and the XML writer take short cuts. Each is held equal here to the plainest way of doing its job.
+import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { isXmlName } from '../../src/content-type/xml-names.js';
 import { cutterFor } from '../../src/payload/returns/cut.js';
 import { tableFor } from '../../src/responders/table/table.js';
+import { generatedFor } from '../../src/responders/xml/generated.js';
 import { attributeText, elementText, writeXmlElement } from '../../src/responders/xml/writer.js';
 
-const HOSTILE = [...'"\'&<>,.\t\r\n\0é😀\uffff', '\ud800', '\udc00', ']]>', '$&', 'a'];
+const HOSTILE = [
+  ...'"\'&<>,.\t\r\n\0é😀\uffff',
+  '\ud800',
+  '\udc00',
+  ']]>',
+  '$&',
+  'a',
+  '\\',
+  '\u2028',
+  '`',
+  '");throw 1;//',
+];
 const strings = fc.string({ unit: fc.constantFrom(...HOSTILE) });
 const names = fc.constantFrom(
   ...HOSTILE,
@@ -80,6 +93,50 @@ it('writes the own enumerable fields of a record as XML', () => {
   check(records, (record) => {
     expect(writeXmlElement('r', record).replace(/^<r xmlns:xsi="[^"]+"/, '<r')).toBe(element('r', record));
   });
+});
+
+/** The shape of a value, at times nullable. A list is taken to hold more of its first member. */
+function shapeOf(value, turn) {
+  const field = ([name, inner], at) => [name, { shape: shapeOf(inner, turn + at + 1), required: true }];
+  let shape = { kind: value === null || value === undefined ? 'date' : typeof value };
+  if (Array.isArray(value)) shape = { kind: 'list', member: shapeOf(value[0], turn + 1) };
+  else if (isObject(value)) shape = { kind: 'object', fields: new Map(Object.entries(value).map(field)) };
+  return turn % 5 === 0 ? { kind: 'union', options: [shape, { kind: 'null' }] } : shape;
+}
+
+it('writes the same XML by generated code, for data that fits the shape and for data that does not', () => {
+  check(records, records, scalars, fc.nat(4), (record, other, scalar, turn) => {
+    const entries = Object.entries(record);
+    const changed = [entries.toReversed(), entries.slice(0, -1), entries.map(([name]) => [name, scalar])];
+    const list = [
+      record,
+      other,
+      scalar,
+      Object.values(record),
+      Object.create(record),
+      ...changed.map(Object.fromEntries),
+    ];
+    const { write } = generatedFor(shapeOf(list, turn));
+    expect(write).toBeTypeOf('function');
+    for (const value of [list, [record], other])
+      expect(writeXmlElement('r', value, 0, write)).toBe(writeXmlElement('r', value));
+  });
+});
+
+it('writes a recursive shape without the plain writer', () => {
+  const node = { kind: 'object', fields: new Map([['id', { shape: { kind: 'number' } }]]) };
+  node.fields.set('a b', { shape: { kind: 'list', member: node } });
+  const tree = { id: 1, 'a b': [{ id: 2, 'a b': [] }] };
+  expect(generatedFor(node).write(undefined, { open: '<r>', close: '</r>' }, tree)).toBe(element('r', tree));
+});
+
+it('writes XML where the runtime forbids generated code', () => {
+  const program = `
+    const [{ handler }, { z }] = await Promise.all([import('renderbind/fetch'), import('zod')]);
+    const route = handler({ returns: z.object({ id: z.int() }) }, () => ({ id: 1, hash: 'secret' }));
+    console.log(await (await route(new Request('http://localhost/', { headers: { accept: 'text/xml' } }))).text());`;
+  const flags = ['--disallow-code-generation-from-strings', '--input-type=module', '-e', program];
+  expect(spawnSync(process.execPath, flags, { encoding: 'utf8' }).stdout).toContain('<response><id>1</id></response>');
 });
 
 const cellsOf = (fields, prefix = '') =>

@@ -1,6 +1,7 @@
 import { isXmlName } from '../../content-type/xml-names.js';
 import type { ItemWriter, Responder } from '../../contract/responder.js';
 import { membersAt, xmlLayout } from '../../shape/xml-layout.js';
+import { generatedFor } from './generated.js';
 import { OUTERMOST, opening, tagFor, writeShaped } from './shaped.js';
 import { writeXmlElement } from './writer.js';
 
@@ -21,7 +22,10 @@ function rootName(subjects: readonly object[] = []): string {
 export const xmlResponder: Responder = (value, { options: { indent }, subjects, shape }) => {
   const prolog = XML_DECLARATION + (indent ? '\n' : '');
   const layout = shape && xmlLayout(shape);
-  if (!layout) return prolog + writeXmlElement(rootName(subjects), value, indent);
+  if (!layout) {
+    const write = shape && !indent ? generatedFor(shape).write : undefined;
+    return prolog + writeXmlElement(rootName(subjects), value, indent, write);
+  }
   const root = tagFor(value, layout);
   return prolog + writeShaped(root, root.isNamed ? root.name : rootName(subjects), value, OUTERMOST, indent);
 };

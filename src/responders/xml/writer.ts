@@ -91,9 +91,11 @@ export class XmlWriter {
   }
 }
 
+export type WriteElement = (writer: XmlWriter, tags: Tags, value: unknown) => string;
+
 /** One element that stands by itself: it declares the `xsi` prefix where it uses it. */
-export function writeXmlElement(name: string, data: unknown, indent = 0): string {
+export function writeXmlElement(name: string, data: unknown, indent = 0, write?: WriteElement): string {
   const writer = new XmlWriter(indent);
   const tags = tagsFor(name);
-  return writer.declaringNil(tags, writer.element(tags, data, indent ? '\n' : ''));
+  return writer.declaringNil(tags, write ? write(writer, tags, data) : writer.element(tags, data, indent ? '\n' : ''));
 }
