@@ -1,4 +1,4 @@
-// How time and memory grow with a body's size, and what a refusal costs under a small heap.
+// How time grows with a body's size, and what a refusal costs under a small heap.
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { start } from './kit/contender.js';
@@ -29,27 +29,26 @@ async function cost(server, path, request, status) {
   return { ms: (after.cpu - before.cpu) * 1000, mb: after.peak - before.rss };
 }
 
-/** Memory is the peak of a fresh process, and time the median of a warm one. */
+/** The median CPU time of a warm process, in milliseconds. */
 async function measure(type, path, make, size) {
   const server = await start('binding', 'binding');
   const post = (body) => cost(server, path, { headers: { 'content-type': type }, body }, 200);
   await post(make(4000));
   const body = make(size);
-  const { mb } = await post(body);
+  await post(body);
   const times = [];
   for (let round = 0; round < 3; round++) times.push((await post(body)).ms);
   server.stop();
-  return { mb, ms: median(times) };
+  return median(times);
 }
 
 export async function run(filter) {
   const chosen = (cases) => cases.filter(([format, shape]) => `${format} ${shape}`.includes(filter));
-  let row = table('Body', 'CPU ms: 400 kB → 4 MB', 'Ratio', 'Added MB: 400 kB → 4 MB');
+  let row = table('Body', 'CPU ms: 400 kB → 4 MB', 'Ratio');
   for (const [format, shape, make, path = '/'] of chosen(SHAPES)) {
     const small = await measure(TYPES[format], path, make, 400_000);
     const large = await measure(TYPES[format], path, make, 4_000_000);
-    const both = (unit) => `${small[unit].toFixed(0)} → ${large[unit].toFixed(0)}`;
-    row(`${format}, ${shape}`, both('ms'), `${(large.ms / small.ms).toFixed(1)}×`, both('mb'));
+    row(`${format}, ${shape}`, `${small.toFixed(0)} → ${large.toFixed(0)}`, `${(large / small).toFixed(1)}×`);
   }
 
   console.log();
