@@ -58,6 +58,6 @@ Or try:
   curl -N ${url}/events
   curl -i ${url}/admin/articles
   curl ${url}/admin/articles -H 'Authorization: Bearer ${adminToken}'
-  curl -i ${url}/articles/99
+  curl -i ${url}/articles/9999
 `);
 });
