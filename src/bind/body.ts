@@ -1,4 +1,4 @@
-import { ContentType } from '../content-type/content-type.js';
+import { allowsType, ContentType } from '../content-type/content-type.js';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
 import type { Decoded, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
@@ -72,8 +72,7 @@ function noDecoder(ctx: BindContext, type: string, subject: string): ErrResponse
 /** Refuses a body of another type with a 415. A request without a body passes. */
 export async function requireAllowedType(ctx: BindContext, allowed: readonly string[]): Promise<void> {
   const type = typeInForce(ctx, sentType(ctx));
-  const matches = [type, `${type.split('/')[0]}/*`, ContentType.Default];
-  if (matches.some((each) => allowed.includes(each)) || (await bodyOf(ctx).isEmpty())) return;
+  if (allowsType(allowed, type) || (await bodyOf(ctx).isEmpty())) return;
   throw unsupported(
     type ? `This route does not take ${shorten(type, 100)}` : 'The body has no valid Content-Type',
     allowed,

@@ -44,3 +44,8 @@ export function requireTypes(list: unknown, what: string): string[] {
   if (types.length === 0) throw new TypeError(`${what} must be a list of at least one content type.`);
   return [...new Set(types.map((type) => requireType(type, `Each of ${what}`)))];
 }
+
+/** Whether a list such as a route's `accepts` holds a type, by its name or by a wildcard. */
+export function allowsType(allowed: readonly string[], type: string): boolean {
+  return [type, `${type.split('/')[0]}/*`, ContentType.Default].some((each) => allowed.includes(each));
+}

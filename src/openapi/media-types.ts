@@ -1,4 +1,4 @@
-import { ContentType } from '../content-type/content-type.js';
+import { allowsType, ContentType } from '../content-type/content-type.js';
 import { syntaxOf } from '../content-type/media-type.js';
 import type { Shape } from '../contract/shape.js';
 import { BUILT_IN_DECODERS, BUILT_IN_RESPONDERS } from '../setup/formats.js';
@@ -38,8 +38,7 @@ function carries(table: Record<string, Holds>, isBuiltIn: boolean, type: string,
 }
 
 function isAllowed({ accepts }: Endpoint, type: string): boolean {
-  const names = [type, `${type.split('/')[0]}/*`, ContentType.Default];
-  return accepts.every((list) => names.some((each) => list.includes(each)));
+  return accepts.every((list) => allowsType(list, type));
 }
 
 /** The types of a body that is one file. `own` are those that the file's schema allows, if it names any. */
