@@ -34,9 +34,10 @@ function specialReply(value: object, ctx: RenderContext): MaybePromise<Reply> | 
   return isResponse(value) ? responseReply(value, ctx) : undefined;
 }
 
-function write(data: unknown, ctx: RenderContext): MaybePromise<Reply> {
+/** `refused` is the payload that the direct writer has given up on. It gets another try only at what the walk has changed. */
+function write(data: unknown, ctx: RenderContext, refused?: object): MaybePromise<Reply> {
   if (!ctx.returns) return encode(data, ctx);
-  const direct = isObject(data) ? directReply(data, ctx) : undefined;
+  const direct = isObject(data) && data !== refused ? directReply(data, ctx) : undefined;
   return direct ?? andThen(cutPayload(ctx.returns, data, ctx), (cut) => encode(cut, ctx));
 }
 
@@ -80,7 +81,7 @@ function negotiate(
   ctx.subjects = subjects;
   const data = walk.walk(value);
   if (isNativePromise(data)) return data.then((settled) => write(settled, ctx));
-  const reply = write(data, ctx);
+  const reply = write(data, ctx, value);
   if (data === value && 'body' in reply && typeof reply.body === 'string')
     ctx.route.guesser?.learn(value, reply.body.length);
   return reply;
