@@ -32,12 +32,17 @@ async function unfold(page, method, path) {
   return block;
 }
 
-/** Presses Execute, and gives the status and the body as the page shows them. */
-async function execute(block) {
+/** Presses Execute, and gives the status that the page shows. */
+async function send(block) {
   await block.locator('.execute').click();
-  const answer = block.locator('.live-responses-table .response');
-  const status = await answer.locator('.response-col_status').textContent();
-  return [Number.parseInt(status, 10), await answer.locator('pre').first().textContent()];
+  return Number.parseInt(await block.locator('.live-responses-table .response .response-col_status').textContent(), 10);
+}
+
+/** The status and the body. The page shows an answer's headers first, and its body only once it has read it. */
+async function execute(block) {
+  const status = await send(block);
+  const body = block.locator('.live-responses-table .response .highlight-code pre', { hasText: /\S/ });
+  return [status, await body.textContent()];
 }
 
 describe.skipIf(!chromiumPath)('the OpenAPI page in Chromium', { timeout: 60_000 }, () => {
@@ -62,7 +67,7 @@ describe.skipIf(!chromiumPath)('the OpenAPI page in Chromium', { timeout: 60_000
 
     const show = await unfold(page, 'get', '/articles/{id}/cover');
     await show.locator('[data-param-name=id] input').fill('1');
-    await execute(show);
+    expect(await send(show)).toBe(200);
     await expect.poll(() => show.locator('img').evaluate((image) => image.naturalWidth)).toBe(1);
 
     const change = await unfold(page, 'patch', '/articles/{id}');
@@ -72,7 +77,7 @@ describe.skipIf(!chromiumPath)('the OpenAPI page in Chromium', { timeout: 60_000
     expect(await execute(change)).toEqual([200, expect.stringContaining('As JSON')]);
 
     const admin = await unfold(page, 'get', '/admin/articles');
-    expect((await execute(admin))[0]).toBe(401);
+    expect(await send(admin)).toBe(401);
     await admin.locator('.btn-clear').click();
     await page.click('.auth-wrapper .authorize');
     await page.fill('.modal-ux input', 'sesame');
