@@ -80,6 +80,8 @@ const SERVERS = {
       ...[`email_password_file=${passwords}`, 'delay_failed_login=0', 'max_per_ip=0'],
       ...['write_enable=YES', 'anon_upload_enable=YES', 'anon_mkdir_write_enable=YES', 'anon_other_write_enable=YES'],
       ...['anon_umask=022', 'anon_world_readable_only=NO'],
+      // It looks up an account for that login, though it does not switch to it. Few machines have its default, `ftp`.
+      `ftp_username=${userInfo().username}`,
       // Its sandbox needs kernel features that containers often lack.
       ...['seccomp_sandbox=NO', 'isolate=NO', 'isolate_network=NO'],
       ...(tls ? ['ssl_enable=YES', 'allow_anon_ssl=YES', `rsa_cert_file=${pem}`, 'ssl_ciphers=HIGH'] : []),
