@@ -6,7 +6,7 @@ import { sentAsJson } from '../decoders/form/json-fields.js';
 import { quote } from '../errors/err-response.js';
 import { safeKey } from '../errors/refusals.js';
 import { looseMatches } from '../shape/field-names.js';
-import { readScalar, Unreadable } from '../shape/scalars.js';
+import { readScalar, TextOnly, Unreadable } from '../shape/scalars.js';
 import { ANY, alternatives, canBe, isNullable, memberAt } from '../shape/shape.js';
 import { convertTyped, refuseOpaque } from './convert-typed.js';
 import { refusesEmpty, soleMember, untickedValue } from './form-gaps.js';
@@ -56,8 +56,9 @@ export class TextConverter {
       if (declared.kind === 'any') return sentAsJson.get(value as object);
       if (!(value instanceof Unreadable)) return this.#json(value, declared, pace);
     }
-    if (value instanceof Unreadable) return this.#refuse(value.reason, undefined);
-    if (value === null || value === undefined || declared.kind === 'any') return value;
+    if (value instanceof Unreadable) return this.#unreadable(value, declared);
+    if (value === null || value === undefined) return value;
+    if (declared.kind === 'any') return this.#undeclared(value);
     if (typeof value === 'string' && (value === '' || (!canBe(declared, 'string') && value.trim() === ''))) {
       return this.#empty(declared, optional);
     }
@@ -66,7 +67,8 @@ export class TextConverter {
       return this.#empty(declared, optional);
     }
     const shape = declared.kind === 'union' ? (choose(value, declared, true) ?? ANY) : declared;
-    if (shape.kind === 'any' || shape.kind === 'null') return value;
+    if (shape.kind === 'any') return this.#undeclared(value);
+    if (shape.kind === 'null') return value;
     if (shape.kind === 'list') return this.#list(value, shape, pace);
     if (Array.isArray(value)) return this.#repeated(value, shape, optional, pace);
     if (shape.kind === 'object') {
@@ -96,6 +98,23 @@ export class TextConverter {
   #json(value: unknown, declared: Shape, pace?: Pace): unknown {
     const isMember = !Array.isArray(value) && !canBe(declared, 'object');
     return convertTyped(isMember ? [value] : value, declared, this.#issues, pace);
+  }
+
+  #unreadable(value: Unreadable, declared: Shape): unknown {
+    if (value instanceof TextOnly) {
+      const shape = choose(value.text, declared, true) ?? ANY;
+      if (shape.kind === 'string' || shape.kind === 'any') return value.text;
+      if (shape.kind === 'list') return this.#list(value, shape);
+    }
+    return this.#refuse(value.reason, undefined);
+  }
+
+  /** The columns of a table are read for every branch of a union, so even what this one leaves open may be unreadable. */
+  #undeclared(value: unknown): unknown {
+    if (this.#dialect !== 'csv' || !(Array.isArray(value) || isPlainObject(value))) return value;
+    const cells = value as Fields;
+    for (const key in cells) if (typeof cells[key] === 'object') cells[key] = this.#child(key, cells[key], ANY, true);
+    return value;
   }
 
   #refuse(reason: string, value: unknown): unknown {

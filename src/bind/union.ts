@@ -2,7 +2,7 @@ import { type Fields, isPlainObject, perObject } from '../contract/data.js';
 import type { Scalar, Shape } from '../contract/shape.js';
 import { isBlank } from '../decoders/form/field-tree.js';
 import { fieldName } from '../shape/field-names.js';
-import { readScalar, Unreadable } from '../shape/scalars.js';
+import { readScalar, TextOnly, Unreadable } from '../shape/scalars.js';
 import { alternatives, canBe } from '../shape/shape.js';
 
 const isContainer = (shape: Shape): boolean => shape.kind === 'list' || shape.kind === 'object';
@@ -50,7 +50,8 @@ function objectFit(value: Fields, shape: Shape, text: boolean): number {
     if (!declared) continue;
     sent.add(name);
     const options = alternatives(declared);
-    const child = value[key];
+    const held = value[key];
+    const child = held instanceof TextOnly ? held.text : held;
     const isTag = options.every((option) => option.values);
     // A table has the columns of every alternative, so an empty cell says less than a filled one.
     if (text && isBlank(child)) score += 0.01;

@@ -8,6 +8,16 @@ export class Unreadable {
   constructor(readonly reason: string) {}
 }
 
+/** Text that may fill a string, but is unreadable as a number. Only its record shows which of the two it is meant for. */
+export class TextOnly extends Unreadable {
+  constructor(
+    readonly text: string,
+    reason: string,
+  ) {
+    super(reason);
+  }
+}
+
 const INTEGER = /^[+-]?\d+$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const ISO_DATE =

@@ -16,7 +16,7 @@ async function listOf(iterable) {
 
 /** Sends a file as the body, as an upload and as rows, which have to agree. Gives the records, or the refusal's text. */
 async function read(fields, file, { csv = {}, headers = {}, type = 'text/csv', name = 'a.csv' } = {}) {
-  const Row = z.object(fields);
+  const Row = fields instanceof z.ZodType ? fields : z.object(fields);
   const form = new FormData();
   form.set('file', new File([file], name, { type }));
   const ways = [
@@ -63,6 +63,58 @@ describe('a union', () => {
     expect(await column(z.date().or(z.literal('never')), ['never', '4 Mar 2026'])).toEqual([
       'never',
       '2026-03-04T00:00:00.000Z',
+    ]);
+  });
+});
+
+describe('a column of numbers and text', () => {
+  const coded = z.number().or(z.string().regex(/^#\d+$/));
+  const Either = z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('price'), v: z.number() }),
+    z.object({ kind: z.literal('part'), v: z.string() }),
+  ]);
+  const AMBIGUOUS = /^422 .*"1\.500\\?" is ambiguous/;
+
+  it.each([
+    [['1.500', '#7'], ';', {}, AMBIGUOUS],
+    [['1.500', '#7'], ',', { decimal: ',' }, AMBIGUOUS],
+    [['1.500', '#7'], ',', {}, [1.5, '#7']],
+    [['1.500', '#7'], ';', { decimal: '.' }, [1.5, '#7']],
+    [['0.5', '1.500'], ';', {}, [0.5, 1.5]],
+    [['0.500', '1500.250', '12'], ';', {}, [0.5, 1500.25, 12]],
+  ])('reads %j between %j with %j', async (cells, delimiter, csv, expected) => {
+    expect(await column(coded, cells, delimiter, { csv })).toEqual(outcome(expected));
+  });
+
+  it('keeps such a cell where the field takes it as text', async () => {
+    for (const text of [z.string(), z.string().regex(/^\d\.\d+$/)])
+      expect(await column(z.number().or(text), ['1.500'], ';')).toEqual(['1.500']);
+    expect(await column(z.array(z.number().or(z.string())), ['1.500'], ';')).toEqual([['1.500']]);
+  });
+
+  it('judges such a cell by the branch that its row takes', async () => {
+    expect(await read(Either, 'kind;v\npart;1.500\nprice;2\n')).toEqual([
+      { kind: 'part', v: '1.500' },
+      { kind: 'price', v: 2 },
+    ]);
+    expect(await read(Either, 'kind;v\npart;A\nprice;1.500\n')).toMatch(AMBIGUOUS);
+    expect(await read(Either, 'kind;v\npart;1,2\nprice;1.500\n')).toMatch(AMBIGUOUS);
+  });
+
+  it.each([
+    ['takes any value', z.object({ kind: z.literal('other'), size: z.any() })],
+    ['does not name it', z.looseObject({ kind: z.literal('other') })],
+  ])('gives text or a refusal for a nested cell whose branch %s', async (_, Other) => {
+    const sized = (kind, v) => z.object({ kind: z.literal(kind), size: z.object({ v }) });
+    const union = (...branches) => z.discriminatedUnion('kind', [Other, sized('price', z.number()), ...branches]);
+    const file = 'kind;size.v\nother;1.500\n';
+    expect(await read(union(sized('part', z.string())), file)).toEqual([{ kind: 'other', size: { v: '1.500' } }]);
+    expect(await read(union(), file)).toMatch(/^422 .*0\.size\.v: "1\.500" is ambiguous/);
+  });
+
+  it('lets its text cast no doubt on the other columns', async () => {
+    expect(await read({ a: z.number().or(z.string().regex(/,/)), b: z.number() }, 'a,b\n"1,2",1.500\n')).toEqual([
+      { a: '1,2', b: 1.5 },
     ]);
   });
 });

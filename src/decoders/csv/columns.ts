@@ -1,10 +1,10 @@
 import type { Shape } from '../../contract/shape.js';
 import { childShape } from '../../shape/field-names.js';
-import { alternatives } from '../../shape/shape.js';
+import { alternatives, canBe } from '../../shape/shape.js';
 import type { Column, FileHints } from './column.js';
 import { DateColumn, dateFormOf } from './dates.js';
 import { cellShape } from './header-checks.js';
-import { holdsNumbers, NumberColumn } from './numbers.js';
+import { holdsNumbers, NumberColumn, numbersOrText } from './numbers.js';
 
 /** Databases and people also write a boolean as one letter. */
 const WORDS = new Map(Object.entries({ true: true, false: false, y: true, t: true, n: false, f: false }));
@@ -44,6 +44,9 @@ export function columnFor(record: Shape | undefined, path: readonly string[], fi
 
 function columnOf(shape: Shape, field: Shape | undefined, file: FileHints): Column | undefined {
   if (holdsNumbers(shape)) return new NumberColumn(shape, file, field?.kind === 'number');
+  // In a plain record, a field that takes any text never makes a number of a cell.
+  const keepsText = field && alternatives(shape).some(({ kind, pattern }) => kind === 'string' && !pattern);
+  if (canBe(shape, 'number') && !canBe(shape, 'any') && !keepsText) return numbersOrText(shape, file);
   const form = dateFormOf(shape);
   if (form) return new DateColumn(form, file);
   const kinds = alternatives(shape);

@@ -1,6 +1,6 @@
 import type { Shape } from '../../contract/shape.js';
 import { quote } from '../../errors/err-response.js';
-import type { Unreadable } from '../../shape/scalars.js';
+import { TextOnly, Unreadable } from '../../shape/scalars.js';
 import { alternatives, canBe } from '../../shape/shape.js';
 import { amountIn } from './amounts.js';
 import { type Column, type FileHints, refusals, UNSETTLED } from './column.js';
@@ -151,4 +151,25 @@ export class NumberColumn implements Column {
     // Here a point means what it does in every other format. Money, though, rarely has three decimals.
     return this.#currency ? undefined : 'point';
   }
+}
+
+/** The one plain decimal that is also a spelling of another number. */
+const MAY_BE_THOUSANDS = /^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$/;
+
+/**
+ * For a column that holds numbers in some rows and text in others. No cell is rewritten, since it may be text, but one
+ * such as `1.500` does not become 1.5 where a column of numbers alone would not read it so.
+ */
+export function numbersOrText(shape: Shape, file: FileHints): Column {
+  // What may be text tells the other columns nothing, so its hints go on an object that only inherits the file's.
+  const numbers = new NumberColumn(shape, Object.create(file), false);
+  return {
+    learn: (cell) => numbers.learn(cell),
+    read(cell: string): unknown {
+      const read = MAY_BE_THOUSANDS.test(cell) ? numbers.read(cell.trim(), true) : cell;
+      if (read instanceof Unreadable) return new TextOnly(cell, read.reason);
+      return read === cell || Number(read) === Number(cell) ? cell : new TextOnly(cell, `${quote(cell)} ${AMBIGUOUS}`);
+    },
+    contradiction: () => numbers.contradiction(),
+  };
 }
