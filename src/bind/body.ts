@@ -1,5 +1,5 @@
 import { allowsType, ContentType } from '../content-type/content-type.js';
-import { type MediaType, parseMediaType } from '../content-type/media-type.js';
+import { type MediaType, parseMediaType, XLSX } from '../content-type/media-type.js';
 import type { Decoded, Decoder } from '../contract/decoder.js';
 import { andThen, type MaybePromise } from '../contract/maybe-promise.js';
 import type { Shape } from '../contract/shape.js';
@@ -21,7 +21,6 @@ import { bindDecoded, type Plan } from './target.js';
 import { watchRows } from './watch-rows.js';
 
 const NO_BODY: Decoded = { value: undefined, checked: true };
-const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 const OLD_EXCEL = 'application/vnd.ms-excel';
 const BY_EXTENSION = new Map<string, string>([
   ['json', ContentType.JSON],

@@ -7,6 +7,9 @@ export interface MediaType {
   readonly boundary: string | undefined;
 }
 
+/** The type of an Excel workbook, which only `renderbind/xlsx` reads and writes. */
+export const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
+
 const BASE = /^\s*([\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+)(?:\s*,\s*\1)*(?=\s*(?:;|$)|[\s,]+(?:charset|boundary)=)/i;
 const PARAMETER = /[;,\s]([\w-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/g;
 

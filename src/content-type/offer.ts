@@ -1,12 +1,13 @@
 import { acceptedTypes, isBrowser } from './accept.js';
 import { ContentType } from './content-type.js';
+import { XLSX } from './media-type.js';
 import { memoize } from './memoize.js';
 
 const SHORT_NAMES = new Map([
   ['text', ContentType.PlainText],
   ['txt', ContentType.PlainText],
   ['sse', ContentType.EventStream],
-  ['xlsx', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'],
+  ['xlsx', XLSX],
 ]);
 
 /** The response types of a route, in the server's order of preference. */

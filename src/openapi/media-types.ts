@@ -1,5 +1,5 @@
 import { allowsType, ContentType } from '../content-type/content-type.js';
-import { syntaxOf } from '../content-type/media-type.js';
+import { syntaxOf, XLSX } from '../content-type/media-type.js';
 import type { Shape } from '../contract/shape.js';
 import { BUILT_IN_DECODERS, BUILT_IN_RESPONDERS } from '../setup/formats.js';
 import { ANY, alternatives, declaresFile, memberAt, takesNoText } from '../shape/shape.js';
@@ -33,7 +33,7 @@ const GIVES: Record<string, Holds> = {
 };
 
 function carries(table: Record<string, Holds>, isBuiltIn: boolean, type: string, shape: Shape): boolean {
-  if (type.endsWith('spreadsheetml.sheet')) return isTable(shape);
+  if (type === XLSX) return isTable(shape);
   return !isBuiltIn || (table[type]?.(shape) ?? true);
 }
 

@@ -1,5 +1,5 @@
 import { isWorkerd } from '../contract/runtime.js';
-import { cutShort, stalled } from '../errors/refusals.js';
+import { IdleWait } from './idle-wait.js';
 import type { ByteSource } from './transport.js';
 
 /** A body that declares no more bytes than this is read in one piece. */
@@ -13,39 +13,25 @@ export class ShortFetchBody implements ByteSource {
   /** On Workers, a request may not wait for a promise that another one has made. */
   readonly isArriving: boolean = !isWorkerd;
   #request: Request | undefined;
-  readonly #idle: number;
-  #wake: (() => void) | undefined;
+  readonly #wait: IdleWait;
 
   constructor(request: Request, idle: number) {
     this.#request = request;
-    this.#idle = idle;
+    this.#wait = new IdleWait(idle);
   }
 
   read(): Promise<Buffer | null> | null {
     const request = this.#request;
     if (!request) return null;
     this.#request = undefined;
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(stalled(this.#idle)), this.#idle);
-      this.#wake = () => {
-        clearTimeout(timer);
-        resolve(null);
-      };
-      request.arrayBuffer().then(
-        (bytes) => {
-          clearTimeout(timer);
-          resolve(Buffer.from(bytes));
-        },
-        (cause) => {
-          clearTimeout(timer);
-          reject(cutShort(cause));
-        },
-      );
-    });
+    return this.#wait.for(
+      () => request.arrayBuffer(),
+      (bytes) => Buffer.from(bytes),
+    );
   }
 
   discard(): void {
     this.#request = undefined;
-    this.#wake?.();
+    this.#wait.end();
   }
 }

@@ -1,0 +1,36 @@
+import { cutShort, stalled } from '../errors/refusals.js';
+
+/** Waits for the bytes of a Fetch body, for no longer than the idle time. */
+export class IdleWait {
+  readonly #idle: number;
+  #wake: (() => void) | undefined;
+
+  constructor(idle: number) {
+    this.#idle = idle;
+  }
+
+  for<T>(read: () => Promise<T>, bytesOf: (result: T) => Buffer | null): Promise<Buffer | null> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(stalled(this.#idle)), this.#idle);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve(null);
+      };
+      read().then(
+        (result) => {
+          clearTimeout(timer);
+          resolve(bytesOf(result));
+        },
+        (cause) => {
+          clearTimeout(timer);
+          reject(cutShort(cause));
+        },
+      );
+    });
+  }
+
+  /** A read that is still waiting gives null. */
+  end(): void {
+    this.#wake?.();
+  }
+}
