@@ -53,6 +53,7 @@ Or try:
   curl ${url}/articles -H 'Accept: text/xml'
   curl ${url}/articles/1 -X PATCH -H 'Content-Type: text/xml' -d '<article><body>New text</body></article>'
   curl -i ${url}/articles/1 -X PATCH -H 'If-Match: "1:application/json"' -d 'title=A stale write'
+  curl ${url}/import -F file=@examples/articles/sample.csv
   (echo title; seq 500) | curl ${url}/import/many -H 'Content-Type: text/csv' --data-binary @-
   curl ${url}/export
   curl -N ${url}/events

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, expect, it } from 'vitest';
 import { startProgram } from '../support/process.js';
 
@@ -106,6 +107,15 @@ it('asks for a token, and refuses a wrong one', async () => {
 it('imports a spreadsheet that is uploaded', async () => {
   const file = new File(['\ufeffTitle;Tags\r\nKöln;01\r\n'], 'list.csv', { type: 'application/vnd.ms-excel' });
   expect(await (await upload('/import', { file })).json()).toMatchObject([{ title: 'Köln', tags: ['01'] }]);
+});
+
+it('imports its sample file', async () => {
+  const reply = await api.post('/import', 'text/csv', readFileSync('examples/articles/sample.csv'));
+  expect(reply.json().map(({ title, body, tags, author }) => [title, body, tags, author.name])).toEqual([
+    ['Café prices rise', 'A cup now costs 3,50 €.', ['food', 'prices'], 'City desk'],
+    ['Bridge reopens', 'The sign says "Welcome back".\nBuses follow on Monday.', ['traffic'], 'Night desk'],
+    ['Route 007 is extended', 'It now ends in Köln.', ['007', 'traffic'], 'City desk'],
+  ]);
 });
 
 it('imports its own export as it was', async () => {
