@@ -101,6 +101,23 @@ describe('a number with an exponent', () => {
   });
 });
 
+describe('a Markdown code fence', () => {
+  const Note = z.object({ text: z.string(), by: z.string().optional() });
+
+  it.each(['```csv\n', '```\r\n', 'The notes:\n\n```csv\n\n'])('that opens with %j is no record', async (start) => {
+    expect(await read(Note, `${start}text,by\nhi,me\n\`\`\`\n\n`)).toEqual([{ text: 'hi', by: 'me' }]);
+  });
+
+  it('may have no text after it', async () => {
+    expect(await read(Note, '```\ntext,by\nhi,me\n```\nThat is all')).toMatchObject(refusal(400, /fence, on line 5/));
+  });
+
+  it('is a cell where none was opened, or its row has more', async () => {
+    expect(await read(Note, 'text\n```\nhi')).toEqual([{ text: '```' }, { text: 'hi' }]);
+    expect(await read(Note, '```\ntext,by\n```,me\n```')).toEqual([{ text: '```', by: 'me' }]);
+  });
+});
+
 describe('no row is lost', () => {
   it('above a header that was sorted in among the rows', async () => {
     expect(await read(Sale, 'cap,1\nink,2\nitem,qty\npen,3')).toMatchObject(refusal(422, /Line 2 reads as a record/));

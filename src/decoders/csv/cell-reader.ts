@@ -9,6 +9,8 @@ import { isEmptyRow, RowScanner } from './rows.js';
 /** So much text is scanned at a time. Even as rows of one character, it takes about a millisecond. */
 const STEP = 2 ** 13;
 
+const isFence = ({ cells }: CellRow): boolean => cells.length === 1 && /^```\w*\s*$/.test(cells[0] ?? '');
+
 /** Turns CSV text into its heading, and the rows below it that are not empty. The text may come in pieces. */
 export class CellReader {
   readonly #found: Header;
@@ -18,6 +20,8 @@ export class CellReader {
   #toSkip: number;
   #titles = 0;
   #title: CellRow | undefined;
+  /** Where the table was copied with the Markdown code fence around it. */
+  #fence: 'open' | 'closed' | undefined;
   /** It is known before the first row is given. */
   heading: Heading | undefined;
   hasLineEnd = false;
@@ -58,12 +62,25 @@ export class CellReader {
   #take(row: CellRow): void {
     this.#bound(row);
     if (isEmptyRow(row)) this.#title = undefined;
+    else if (this.#fence && this.heading) this.#takeFenced(row);
     else if (this.heading) this.#rows.push(row);
-    else if (this.#titles++ < this.#found.row) this.#title = row;
-    else if (row.cells.some((cell) => cell.includes('\0'))) {
+    else if (this.#titles++ < this.#found.row) {
+      this.#title = row;
+      if (isFence(row)) this.#fence = 'open';
+    } else if (row.cells.some((cell) => cell.includes('\0'))) {
       const fault = 'The CSV header holds NUL bytes, as UTF-16 does';
       throw new ErrResponse(400, `${fault}. Send UTF-8, or name its charset in Content-Type.`);
     } else this.heading = { header: row, title: this.#title, delimiter: this.#found.delimiter };
+  }
+
+  #takeFenced(row: CellRow): void {
+    if (this.#fence === 'closed')
+      throw new ErrResponse(
+        400,
+        `The CSV has text after its closing code fence, on line ${row.line}. Send the table alone.`,
+      );
+    if (isFence(row)) this.#fence = 'closed';
+    else this.#rows.push(row);
   }
 
   #bound({ cells, line }: CellRow): void {
