@@ -58,7 +58,7 @@ export class TextConverter {
     }
     if (value instanceof Unreadable) return this.#unreadable(value, declared);
     if (value === null || value === undefined) return value;
-    if (declared.kind === 'any') return this.#undeclared(value);
+    if (declared.kind === 'any') return this.#undeclared(value, pace);
     if (typeof value === 'string' && (value === '' || (!canBe(declared, 'string') && value.trim() === ''))) {
       return this.#empty(declared, optional);
     }
@@ -67,7 +67,7 @@ export class TextConverter {
       return this.#empty(declared, optional);
     }
     const shape = declared.kind === 'union' ? (choose(value, declared, true) ?? ANY) : declared;
-    if (shape.kind === 'any') return this.#undeclared(value);
+    if (shape.kind === 'any') return this.#undeclared(value, pace);
     if (shape.kind === 'null') return value;
     if (shape.kind === 'list') return this.#list(value, shape, pace);
     if (Array.isArray(value)) return this.#repeated(value, shape, optional, pace);
@@ -110,10 +110,17 @@ export class TextConverter {
   }
 
   /** The columns of a table are read for every branch of a union, so even what this one leaves open may be unreadable. */
-  #undeclared(value: unknown): unknown {
+  #undeclared(value: unknown, pace?: Pace): unknown {
     if (this.#dialect !== 'csv' || !(Array.isArray(value) || isPlainObject(value))) return value;
     const cells = value as Fields;
-    for (const key in cells) if (typeof cells[key] === 'object') cells[key] = this.#child(key, cells[key], ANY, true);
+    const visit = (cell: unknown, key: string | number, inner?: Pace): Promise<void> | undefined => {
+      if (typeof cell !== 'object') return;
+      return after(inner, this.#child(key, cell, ANY, true, inner), (converted) => {
+        cells[key] = converted;
+      });
+    };
+    if (pace) return (Array.isArray(value) ? pace.members(value, visit) : pace.fields(value, visit)).then(() => value);
+    for (const key in cells) visit(cells[key], key);
     return value;
   }
 

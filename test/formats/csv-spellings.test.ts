@@ -112,6 +112,15 @@ describe('a column of numbers and text', () => {
     expect(await read(union(), file)).toMatch(/^422 .*0\.size\.v: "1\.500" is ambiguous/);
   });
 
+  it('gives text for such a cell in a row that is wide enough to be bound in slices', async () => {
+    const sized = (kind, v) => z.object({ kind: z.literal(kind), sizes: z.array(v) });
+    const Other = z.object({ kind: z.literal('other'), sizes: z.any() });
+    const Row = z.discriminatedUnion('kind', [Other, sized('price', z.number()), sized('part', z.string())]);
+    const sizes = Array(2500).fill('1.500');
+    const file = `kind;${sizes.map((_, at) => `sizes.${at}`).join(';')}\nother;${sizes.join(';')}\n`;
+    expect(await read(Row, file)).toEqual([{ kind: 'other', sizes }]);
+  });
+
   it('lets its text cast no doubt on the other columns', async () => {
     expect(await read({ a: z.number().or(z.string().regex(/,/)), b: z.number() }, 'a,b\n"1,2",1.500\n')).toEqual([
       { a: '1,2', b: 1.5 },

@@ -191,7 +191,7 @@ export class RecordReader {
     );
     const value = this.#typed[at](cell);
     if (!(value instanceof Unreadable)) return value;
-    // Conversion reports it as an issue of its row, but never looks into what has no declared type.
+    // Conversion reports it as an issue of its row, but a table with no declared types may not be converted at all.
     const shape = cellShape(this.#record, path);
     const isLeftOut = path?.length === 1 && this.#record && alternatives(this.#record).every(isClosed);
     if (shape ? !canBe(shape, 'any') : isLeftOut) return value;
