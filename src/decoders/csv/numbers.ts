@@ -163,12 +163,14 @@ const MAY_BE_THOUSANDS = /^\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*$/;
 export function numbersOrText(shape: Shape, file: FileHints): Column {
   // What may be text tells the other columns nothing, so its hints go on an object that only inherits the file's.
   const numbers = new NumberColumn(shape, Object.create(file), false);
+  const refuse = refusals();
   return {
     learn: (cell) => numbers.learn(cell),
     read(cell: string): unknown {
       const read = MAY_BE_THOUSANDS.test(cell) ? numbers.read(cell.trim(), true) : cell;
       if (read instanceof Unreadable) return new TextOnly(cell, read.reason);
-      return read === cell || Number(read) === Number(cell) ? cell : new TextOnly(cell, `${quote(cell)} ${AMBIGUOUS}`);
+      if (read === cell || Number(read) === Number(cell)) return cell;
+      return new TextOnly(cell, refuse(cell, AMBIGUOUS).reason);
     },
     contradiction: () => numbers.contradiction(),
   };
