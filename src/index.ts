@@ -4,6 +4,7 @@ export type { Binder } from './contract/binder.js';
 export type { Cell, TableRow, TableSheet } from './contract/cells.js';
 export type { Context, State } from './contract/context.js';
 export type { Decoder } from './contract/decoder.js';
+export type { KeyStore } from './contract/key-store.js';
 export type { ControllerOptions } from './contract/options.js';
 export type { Patch } from './contract/patch.js';
 export type { Renderer } from './contract/renderer.js';

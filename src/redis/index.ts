@@ -1,0 +1,1 @@
+export { redisChannel } from '../streams/redis/channel.js';
