@@ -1,7 +1,6 @@
-import { bindBody, requireAllowedType } from '../bind/body.js';
-import { bindCookies, bindHeaders, type NamedPlan, namedPlanFor } from '../bind/headers.js';
-import { bindParams, bindQuery } from '../bind/query.js';
-import { type Plan, routePlanFor } from '../bind/target.js';
+import { requireAllowedType } from '../bind/body.js';
+import { namedPlanFor } from '../bind/headers.js';
+import { routePlanFor } from '../bind/target.js';
 import { requireTypes } from '../content-type/content-type.js';
 import type { Target } from '../contract/target.js';
 import { callable, checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
@@ -23,21 +22,18 @@ import { defaultController, warnOfOtherCopy } from './default-controller.js';
 import { type ErrorType, throwsRule } from './error-type.js';
 import { authorizeRule, errorTypesOf } from './guard.js';
 import type { HandlerFactory } from './handler-types.js';
+import { bindingOf, type Inputs } from './inputs.js';
 import { operationRule } from './operation-fields.js';
 import { replyFor } from './reply.js';
 import { RequestContext } from './request-context.js';
 import { fail, send } from './send.js';
+import { traceBind, traceHandler, traceRender } from './tracing.js';
 import { checkXmlLayout } from './xml-check.js';
 
 /** Answers a request, or passes it on. It gives what the transport gave, for the framework. */
 export type Pipeline = (transport: Transport) => Promise<unknown>;
 
-interface CheckedOptions {
-  body: Plan;
-  query: Plan;
-  params: Plan;
-  headers: NamedPlan;
-  cookies: NamedPlan;
+interface CheckedOptions extends Inputs {
   returns: Returns;
   status: number;
   controller: Controller;
@@ -45,7 +41,6 @@ interface CheckedOptions {
   accepts: string[];
   produces: string[];
   before: Step[];
-  authorize: Step;
   throws: ErrorType[];
   openapi: object | false;
 }
@@ -74,8 +69,9 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
 
 /** The one pipeline: before, bind, the function, render, or else an error. It awaits only what is a promise. */
 function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
-  const { body, query, params, headers, cookies, status, controller, options: overlay, accepts, before = [] } = route;
+  const { query, params, status, controller, options: overlay, accepts, before = [] } = route;
   const declared = { query: query?.shape ? [query.shape] : [], params: params?.shape ? [params.shape] : [] };
+  const bindInputs = bindingOf(route);
   // A status map takes its start only when the answer is made, since `undefined` may then make it a 204.
   const start = route.returns?.statuses ? undefined : status;
 
@@ -98,24 +94,13 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
         if (own) return own.leave();
         if (accepts) await requireAllowedType(ctx, accepts);
         if (ctx.options.strictAccept) requireAcceptable(ctx);
-        if (params) {
-          value = bindParams(ctx, params);
-          ctx.params = isPromise(value) ? await value : value;
-        }
-        if (query) {
-          value = bindQuery(ctx, query);
-          ctx.query = isPromise(value) ? await value : value;
-        }
-        if (headers) ctx.headers = await bindHeaders(ctx, headers);
-        if (cookies) ctx.cookies = await bindCookies(ctx, cookies);
-        const answering = route.authorize && (await runBefore([route.authorize], ctx, route));
-        if (answering) return answering.leave();
-        if (body) {
-          value = bindBody(ctx, body);
-          ctx.body = isPromise(value) ? await value : value;
+        if (bindInputs) {
+          const binding = traceBind(ctx, () => bindInputs(ctx));
+          const answering = isPromise(binding) ? await binding : binding;
+          if (answering) return answering.leave();
         }
         if (route.returns) exchange.returns = route.returns;
-        value = fn(ctx);
+        value = traceHandler(ctx, () => fn(ctx));
         if (isPromise(value)) value = await value;
       } catch (thrown) {
         if (!(thrown instanceof EarlyAnswer)) throw thrown;
@@ -127,7 +112,7 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
         return undefined;
       }
       if (value !== pass || !transport.pass) {
-        const reply = replyFor(value, ctx);
+        const reply = traceRender(ctx, () => replyFor(value, ctx));
         return send(ctx, isPromise(reply) ? await reply : reply);
       }
       isPassed = true;

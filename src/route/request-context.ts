@@ -16,6 +16,7 @@ import { tableFor } from '../responders/table/table.js';
 import { type Setup, setupOf } from '../setup/setup.js';
 import { Exchange } from '../transport/exchange.js';
 import type { Transport } from '../transport/transport.js';
+import { traceBind } from './tracing.js';
 
 /** What a route declares, as far as binding and rendering need it. */
 export interface Route {
@@ -155,7 +156,8 @@ export class RequestContext<Req = unknown> implements Context<Req>, BindContext,
     // Not an async function, which would put two more promises around the one that binding gives.
     return (target) => {
       try {
-        return Promise.resolve(bindBody(this, target === undefined ? target : planFor(target)) as never);
+        const plan = target === undefined ? undefined : planFor(target);
+        return Promise.resolve(traceBind(this, () => bindBody(this, plan)) as never);
       } catch (error) {
         return Promise.reject(error);
       }

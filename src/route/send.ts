@@ -13,6 +13,7 @@ import { isError, isNativePromise } from '../values/built-ins.js';
 import { isRecord } from '../values/data.js';
 import { warnOfIdleGuard } from './before.js';
 import { replyFor } from './reply.js';
+import { traceRender } from './tracing.js';
 
 const RULES: Record<keyof RenderOptions, Rule> = {
   status: wholeNumber(200, 599),
@@ -50,7 +51,7 @@ export async function sendError(ctx: RenderContext, error: unknown): Promise<unk
     if (isErrorStatus(carried.status)) report(error, ctx);
     return carried;
   }
-  if (!ctx.transport.answered) return send(ctx, await errorReply(error, ctx));
+  if (!ctx.transport.answered) return send(ctx, await traceRender(ctx, () => errorReply(error, ctx)));
   report(error, ctx);
   return ctx.transport.abandon?.();
 }
@@ -71,7 +72,8 @@ export async function renderNow(ctx: RenderContext, value: unknown, options: Ren
     const { status, headers = {} } = checkOptions<RenderOptions>(options, RULES);
     if (status !== undefined) ctx.status(status);
     for (const [name, text] of Object.entries(headers)) ctx.setHeader(name, text);
-    return isError(value) ? await sendError(ctx, value) : send(ctx, await replyFor(value, ctx));
+    if (isError(value)) return await sendError(ctx, value);
+    return send(ctx, await traceRender(ctx, () => replyFor(value, ctx)));
   } catch (error) {
     const early = earlyReply(error);
     if (early) return send(ctx, early);
