@@ -14,6 +14,7 @@ export { ErrResponse } from './errors/err-response.js';
 export { logToStdout } from './errors/log.js';
 export { patch } from './patch/patch.js';
 export { type Page, page } from './payload/returns/page.js';
+export { drain } from './render/drain.js';
 export { html } from './responders/html/template.js';
 export { pass, redirect } from './results/results.js';
 export { Controller } from './route/controller.js';

@@ -36,7 +36,7 @@ function adapt(run: Pipeline): (request: Request) => Promise<Response> {
   const answer = (request: Request, context?: { params?: unknown }, workerContext?: unknown) => {
     // A Worker is called with three arguments. Its second is its environment, where a binding may have any name.
     const params = workerContext === undefined ? context?.params : undefined;
-    if (params === undefined) return run(new FetchTransport(request, request)) as Promise<Response>;
+    if (params === undefined) return run(new FetchTransport(request, request, context)) as Promise<Response>;
     return Promise.resolve(andThen(params, (given) => run(new RoutedTransport(request, given)))) as Promise<Response>;
   };
   pipelines.set(answer, run);
@@ -118,8 +118,8 @@ class TableTransport extends FetchTransport {
  */
 export function router(routes: Table<Step>): (request: Request) => Promise<Response> {
   const lookUp = lookUpIn(servedRoutes(routes).map(withPipelines));
-  return (request) => {
-    const transport = new TableTransport(request, request);
+  return (request, env?: unknown) => {
+    const transport = new TableTransport(request, request, env);
     const turns = lookUp(transport.method, transport.url);
     if (!Array.isArray(turns)) return refuse(transport, turns) as Promise<Response>;
     let index = 0;

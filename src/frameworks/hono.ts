@@ -49,7 +49,7 @@ function wraps(request: Request, incoming: IncomingMessage): boolean {
 
 class HonoTransport extends FetchTransport<Context> {
   constructor(c: Context, next?: Next) {
-    super(c, c.req.raw);
+    super(c, c.req.raw, c.env);
     if (!next) return;
     this.pass = async () => {
       await next();

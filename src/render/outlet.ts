@@ -1,6 +1,8 @@
 import type { Sink } from '../contract/reply.js';
 import { type Report, report } from '../errors/report.js';
 import type { RenderContext } from './context.js';
+import { openStream } from './drain.js';
+import type { OpenStream } from './open-stream.js';
 import { isCausedByEnd } from './pull.js';
 import { WatchedSink } from './watched-sink.js';
 
@@ -10,6 +12,8 @@ const BATCH = 16_384;
 export class Outlet {
   readonly #sink: Sink;
   readonly #ctx: RenderContext;
+  readonly #stream: OpenStream | undefined;
+  readonly #isEvents: boolean;
   #pending = '';
   #isFull = false;
   #sinceTurn = 0;
@@ -19,8 +23,8 @@ export class Outlet {
    * A download may be paused for as long as its client likes, and a stream of items may not. Nor may any answer to rows:
    * a client that sends all of them before it reads would wait for the server, while the server waits for it.
    */
-  constructor(given: Sink, ctx: RenderContext, content: 'items' | 'bytes') {
-    const sink = content === 'items' || ctx.exchange.hasRows ? new WatchedSink(given, ctx) : given;
+  constructor(given: Sink, ctx: RenderContext, content: 'events' | 'items' | 'bytes') {
+    const sink = content !== 'bytes' || ctx.exchange.hasRows ? new WatchedSink(given, ctx) : given;
     this.#sink = sink;
     this.#ctx = ctx;
     ctx.exchange.sink = sink;
@@ -29,6 +33,14 @@ export class Outlet {
       this.#resume();
     };
     ctx.onEnd(sink.onDrain);
+    this.#isEvents = content === 'events';
+    this.#stream = openStream(ctx);
+    this.#stream?.begin(this);
+  }
+
+  /** Whether a shutdown is ending the stream early. */
+  get isStopping(): boolean {
+    return this.#stream?.isStopping === true;
   }
 
   get isOpen(): boolean {
@@ -57,6 +69,12 @@ export class Outlet {
   end(): void {
     this.flush();
     if (this.isOpen) this.#sink.end();
+  }
+
+  /** Only SSE can end in good order without looking complete, since it has `EOF` to say that. */
+  stop(mayResume: boolean): void {
+    if (mayResume && this.#isEvents) this.#sink.end();
+    else this.#sink.cut();
   }
 
   /** Sends the head of a response whose body has nothing to say yet. */

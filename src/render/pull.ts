@@ -1,5 +1,8 @@
+import { ErrResponse } from '../errors/err-response.js';
 import { report } from '../errors/report.js';
+import { hasNoBody } from '../results/no-body.js';
 import type { RenderContext } from './context.js';
+import { openStream } from './drain.js';
 
 /** Whether a failure only follows from the response's being over, as when the client has left. */
 export function isCausedByEnd(error: unknown, ctx: RenderContext): boolean {
@@ -21,7 +24,17 @@ export class Pull<T = unknown> {
     this.#iterator = reader
       ? { next: () => reader.read() as Promise<IteratorResult<T>> }
       : iterable[Symbol.asyncIterator]();
-    this.first = this.next();
+    const stream = openStream(ctx);
+    stream?.begin();
+    this.first = new Promise((resolve, reject) => {
+      this.next().then(resolve, reject);
+      // A shutdown does not wait for a first item. The body that follows is cut, so an answer without one has to fail.
+      ctx.onEnd(() => {
+        if (!stream?.isStopping) return;
+        if (hasNoBody(ctx.exchange.status ?? 200)) reject(new ErrResponse(503, 'The server is shutting down.'));
+        else resolve({ done: true, value: undefined });
+      });
+    });
     this.first.catch(() => {});
     ctx.onEnd(async () => {
       if (this.#isDone) return;

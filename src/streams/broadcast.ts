@@ -1,9 +1,10 @@
 import type { Context } from '../contract/context.js';
 import type { Renderer } from '../contract/renderer.js';
-import { callable, checkOptions, wholeNumber } from '../mistakes/option-rules.js';
+import { callable, checkOptions, rule, wholeNumber } from '../mistakes/option-rules.js';
 import { Pending } from '../payload/flattened/pending.js';
 import { RendererWalk } from '../payload/renderer-walk.js';
 import { renderContextOf } from '../render/context.js';
+import { openStream } from '../render/drain.js';
 import { writeJson } from '../responders/json.js';
 import { nextTurn } from '../scheduling/slices.js';
 import { isNativePromise } from '../values/built-ins.js';
@@ -11,6 +12,7 @@ import type { Carried } from './carried.js';
 import type { Entry } from './entry.js';
 import { eventNameRule, StreamEvent } from './event.js';
 import { FanOut } from './fan-out.js';
+import { onAbort } from './on-abort.js';
 import { type Backlog, type MapValue, Subscription } from './subscription.js';
 
 export interface ChannelOptions {
@@ -32,6 +34,8 @@ export interface Store {
 
 /** What a store calls with each entry, in order. It gives true where the caller should pause for the sockets. */
 export type Deliver = (entry: Entry) => boolean;
+
+const SUBSCRIBE_RULES = { map: callable, signal: rule('an AbortSignal', (value) => value instanceof AbortSignal) };
 
 /** A value that is encoded once for everyone cannot have hooks, which depend on who is asking. */
 class HooklessWalk extends RendererWalk {
@@ -74,25 +78,29 @@ export class Broadcast<T = unknown> {
 
   /**
    * The channel's events as a stream, from now or from the request's Last-Event-ID. `map` makes this subscriber's own
-   * payload from a value as JSON carries it, or leaves the event out by giving undefined.
+   * payload from a value as JSON carries it, or leaves the event out by giving undefined. When `signal` aborts, the
+   * subscription ends with `EOF`, and the events that still wait for it are not sent.
    */
   subscribe(
     context: Context,
-    options: { map?(value: Carried<T> & T, ctx: Context): unknown } = {},
+    options: { map?(value: Carried<T> & T, ctx: Context): unknown; signal?: AbortSignal | undefined } = {},
   ): AsyncIterable<StreamEvent> {
     const ctx = renderContextOf(context, 'subscribe');
-    const { map } = checkOptions<{ map: MapValue }>(options, { map: callable });
+    const { map, signal } = checkOptions<{ map: MapValue; signal: AbortSignal }>(options, SUBSCRIBE_RULES);
     const { subscribers } = this.#fanOut;
-    let isWanted = !this.#isClosed && !ctx.exchange.ended;
+    let isWanted = !this.#isClosed && !ctx.exchange.ended && !signal?.aborted;
+    const uncount = openStream(ctx)?.subscribe();
     const lastId = ctx.header('last-event-id') || undefined;
     const backlog = isWanted ? this.#store.backlog(lastId, () => isWanted) : Promise.resolve(undefined);
     const subscription = new Subscription(ctx, backlog, map, this.#buffer, () => {
       isWanted = false;
+      uncount?.();
       if (subscribers.delete(subscription) && subscribers.size === 0) this.#store.idle?.();
     });
     if (isWanted) subscribers.add(subscription);
     else subscription.end();
     ctx.onEnd(() => subscription.end());
+    if (signal) ctx.onEnd(onAbort(signal, () => subscription.cancel()));
     return subscription;
   }
 

@@ -29,7 +29,7 @@ export function sseReply(
 ): Reply {
   const { heartbeat, retry, eof } = ctx.options.stream;
   const body: Reply['body'] = async (sink) => {
-    const outlet = new Outlet(sink, ctx, 'items');
+    const outlet = new Outlet(sink, ctx, 'events');
     // A client that is not reading needs no more bytes to keep its connection open.
     const beat = heartbeat > 0 ? setInterval(() => outlet.isDrained && outlet.write(COMMENT), heartbeat) : undefined;
     ctx.onEnd(() => clearInterval(beat));
@@ -45,7 +45,7 @@ export function sseReply(
     }
     clearInterval(beat);
     if (last === undefined) return;
-    outlet.write(last);
+    if (!outlet.isStopping) outlet.write(last);
     outlet.end();
   };
   return { status: ctx.exchange.status ?? 200, headers: sseHeaders(ctx), body };

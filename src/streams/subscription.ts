@@ -49,6 +49,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   #unsent = 0;
   #cut: CutEntry | undefined;
   #isEnded = false;
+  #isDropped = false;
   #awaitsTurn = false;
   #failure: unknown;
   #wake = (): void => {};
@@ -100,13 +101,18 @@ export class Subscription implements AsyncIterable<StreamEvent> {
     this.#wake();
   }
 
+  /** Ends without the events that wait. */
+  cancel(): void {
+    this.#drop(this.#failure);
+  }
+
   [Symbol.asyncIterator](): AsyncIterator<StreamEvent> {
     const done = { done: true, value: undefined } as const;
     return {
       next: async () => {
         for (let entry = await this.#next(); entry; entry = await this.#next()) {
           const value = await this.#eventFor(entry);
-          if (value) return { done: false, value };
+          if (value && !this.#isDropped) return { done: false, value };
         }
         return done;
       },
@@ -135,7 +141,8 @@ export class Subscription implements AsyncIterable<StreamEvent> {
       const event = isShared ? undefined : await this.#eventFor(entry);
       // An event that `map` leaves out still moves the client on, or it would resume from beyond the history.
       const plain = isShared ? (cut?.(entry) ?? entry) : markAt(entry);
-      await outlet.write(event ? itemFrame(await renderItem(event, ctx), ctx) : entryFrame(plain, ctx.options.stream));
+      const text = event ? itemFrame(await renderItem(event, ctx), ctx) : entryFrame(plain, ctx.options.stream);
+      if (!this.#isDropped) await outlet.write(text);
     }
   }
 
@@ -149,7 +156,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   }
 
   #start({ tip, missed }: Backlog): void {
-    if (this.#failure) return;
+    if (this.#isDropped) return;
     const early = this.#queue;
     [this.#queue, this.#behind, this.#place] = [[], 0, tip];
     this.#replay = missed?.length ? missed.toReversed() : missed ? [markAt(tip)] : [markAt(tip), RESET];
@@ -201,7 +208,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
       this.#awaitsTurn = true;
       await nextTurn();
       this.#awaitsTurn = false;
-      if (this.#ctx.exchange.ended) return undefined;
+      if (this.#ctx.exchange.ended || this.#isDropped) return undefined;
     }
     const value = parseData(json, this.#ctx);
     const mapped = this.#map ? await this.#map(value as never, this.#ctx) : value;
@@ -214,6 +221,7 @@ export class Subscription implements AsyncIterable<StreamEvent> {
   /** Lets go of everything. A subscriber that does not read is stuck in a write, so its connection is cut from here. */
   #drop(error: unknown, sink?: Sink): void {
     [this.#replay, this.#queue, this.#taken] = [[], [], 0];
+    this.#isDropped = true;
     this.#failure = error;
     if (sink) {
       sink.cut();

@@ -1,4 +1,5 @@
 import type { Sink } from '../contract/reply.js';
+import { cutOff } from './node-sink.js';
 import { FLUSH_MS } from './transport.js';
 
 const HIGH_WATER = 65_536;
@@ -44,10 +45,7 @@ export class FetchSink implements Sink {
   /** An error throws away what is queued, so it waits a moment for that to be read. */
   cut(): void {
     const deadline = performance.now() + FLUSH_MS;
-    const fail = (): void => {
-      // The code tells a server that this is no fault for it to log again.
-      this.#queue.error(Object.assign(new Error('The response was cut off.'), { code: 'ERR_STREAM_PREMATURE_CLOSE' }));
-    };
+    const fail = (): void => this.#queue.error(cutOff());
     const check = (): void => {
       setTimeout(this.buffered > 0 && performance.now() < deadline ? check : fail, WRITE_MS);
     };

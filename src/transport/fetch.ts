@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { Reply } from '../contract/reply.js';
 import { FetchBody } from './fetch-body.js';
 import { SHORT, ShortFetchBody } from './fetch-short-body.js';
@@ -26,14 +27,27 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   readonly owner: { [PENDING]?: Pending };
   readonly answered = false;
   protected readonly request: Request;
+  /** What the host gave beside the Request. */
+  readonly #env: unknown;
   #isSent = false;
   pass: Transport['pass'];
   forward: Transport['forward'];
 
-  constructor(req: Req, request: Request) {
+  constructor(req: Req, request: Request, env?: unknown) {
     this.req = req;
     this.owner = req;
     this.request = request;
+    this.#env = env;
+  }
+
+  /** Hono's server for Node gives its own response as `outgoing`. */
+  get nodeResponse(): ServerResponse | undefined {
+    const { outgoing } = Object(this.#env);
+    return outgoing?.req?.socket ? outgoing : undefined;
+  }
+
+  get hasHostHeader(): boolean {
+    return this.request.headers.has('host');
   }
 
   get #pending(): Pending {

@@ -3,12 +3,17 @@ import type { Writable } from 'node:stream';
 import type { Sink } from '../contract/reply.js';
 import { FLUSH_MS } from './transport.js';
 
+/** The code tells a server or a framework that this is no fault for it to log again. */
+export function cutOff(): Error {
+  return Object.assign(new Error('The response was cut off.'), { code: 'ERR_STREAM_PREMATURE_CLOSE' });
+}
+
 /** Breaks a response's connection, after a moment for what was written to leave: an immediate destroy loses it. */
-export function cutResponse(res: ServerResponse): void {
+export function cutResponse(res: ServerResponse, flushMs: number = FLUSH_MS): void {
   setImmediate(() => {
     const { socket, req } = res;
     if (!socket || socket.destroyed || req.httpVersionMajor > 1) {
-      res.destroy(new Error('The response was cut off.'));
+      res.destroy(cutOff());
       return;
     }
     const cut = (): void => {
@@ -18,7 +23,7 @@ export function cutResponse(res: ServerResponse): void {
       if (canReset && !socket.destroyed) socket.resetAndDestroy();
       else socket.destroy();
     };
-    const timer = setTimeout(cut, FLUSH_MS).unref();
+    const timer = setTimeout(cut, flushMs).unref();
     socket.write('', cut);
   });
 }

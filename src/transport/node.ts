@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
+import { watchResponse } from './connection.js';
 import { linger, mayHaveBody, NodeBody } from './node-body.js';
 import { NodeResponse } from './node-response.js';
 import { cutResponse, NodeSink } from './node-sink.js';
@@ -109,21 +110,11 @@ export class NodeTransport<Req = IncomingMessage> implements Transport<Req> {
   }
 
   watch(listener: (aborted: boolean) => void): void {
-    const { res } = this;
-    const { socket } = this.owner;
-    if (res.closed || socket.destroyed) {
-      listener(!res.writableEnded);
-      return;
-    }
-    const over = (): void => {
-      res.off('close', over);
-      if (isQueued) socket.off('close', over);
-      listener(!res.writableEnded);
-    };
-    // A pipelined response that still waits for its turn hears nothing of the socket's end.
-    const isQueued = res.socket === null;
-    if (isQueued) socket.setMaxListeners(0).on('close', over);
-    res.on('close', over);
+    watchResponse(this.res, this.owner.socket, listener);
+  }
+
+  get nodeResponse(): ServerResponse {
+    return this.res;
   }
 
   get answered(): boolean {
