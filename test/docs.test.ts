@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
+import { writeCode } from './support/doc-code.js';
 
 const pages = [
   'README.md',
@@ -15,15 +16,7 @@ const typeCheck = (project) =>
 /** Writes each block of TypeScript in the docs to a file, and gives their folder. */
 function extractCode() {
   const folder = '.cache/docs';
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
-  for (const page of pages) {
-    for (const [index, [, code]] of [...readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)].entries()) {
-      // A block that begins with a file's name is that file, so that others can import it.
-      const name = /^\/\/ ([\w.]+\.ts)\n/.exec(code)?.[1] ?? `${page.replace(/\W/g, '-')}-${index}.ts`;
-      writeFileSync(`${folder}/${name}`, `${code}\nexport {};\n`);
-    }
-  }
+  writeCode(pages, folder);
   expect(readdirSync(folder).length).toBeGreaterThan(10);
   // The docs take an Express application for granted.
   writeFileSync(`${folder}/given.d.ts`, "declare const app: import('express').Express;\n");
