@@ -36,6 +36,7 @@ export const REQUESTS = [
   ['binds and renders without a handler', post('/plain', JSON_TYPE, json), { status: 201, json: town }],
   ['keeps a large integer', post('/echo', JSON_TYPE, '[12345678901234567890]'), { text: '[12345678901234567890]' }],
   ['echoes bytes', post('/echo', BYTES, Buffer.of(0, 255)), { type: BYTES, bytes: Buffer.of(0, 255) }],
+  ['publishes its steps', get('/traced'), { json: { heard: ['bind', 'handler', 'render'], store: 'handler' } }],
   ['gives the raw body', post('/raw', JSON_TYPE, '{ }'), { json: 3 }],
   [
     'binds the query and cookies, and sets two',

@@ -1,4 +1,6 @@
 // One application for Bun, Deno and workerd. It uses nothing that only one of them has.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { tracingChannel } from 'node:diagnostics_channel';
 import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { Channel, Controller, configure, ErrResponse, event, guard, html, patch, redirect, rows } from 'renderbind';
@@ -38,7 +40,28 @@ async function described(file) {
   };
 }
 
+/** Subscribes for one request of its own, and gives what it heard. */
+async function traced() {
+  const heard = [];
+  const store = new AsyncLocalStorage();
+  const channels = ['bind', 'handler', 'render'].map((step) => {
+    const channel = tracingChannel(`renderbind.${step}`);
+    const listener = ({ ctx }) => ctx.path === '/inner' && heard.push(step);
+    channel.asyncEnd.subscribe(listener);
+    channel.start.bindStore(store, () => step);
+    return [channel, listener];
+  });
+  const inner = handler({ query: z.object({}) }, () => ({ store: store.getStore() }));
+  const reply = await inner(new Request('http://127.0.0.1/inner'));
+  for (const [channel, listener] of channels) {
+    channel.asyncEnd.unsubscribe(listener);
+    channel.start.unbindStore(store);
+  }
+  return { heard, ...(await reply.json()) };
+}
+
 const routes = {
+  '/traced': handler(traced),
   '/seen': handler(() => seen),
   '/town': handler({ body: Town }, ({ body }) => body),
   '/towns': handler({ body: z.array(Town) }, ({ body }) => body),
