@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { tracingChannel } from 'node:diagnostics_channel';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';

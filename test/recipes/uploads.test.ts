@@ -36,7 +36,7 @@ describe("checking a file's real type", async () => {
     expect([reply.status, reply.json().error]).toEqual([422, 'Send a PNG, JPEG or WebP image.']);
   });
 
-  it('refuses a stranger, and a file that is too large', async () => {
+  it('refuses a stranger, and a file that is too large', { tags: 'slow' }, async () => {
     expect((await post(PNG, 'a.png', 'image/png', {})).status).toBe(401);
     expect((await post(Buffer.concat([PNG, Buffer.alloc(10 * MiB)]))).status).toBe(413);
   });
