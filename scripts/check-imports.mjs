@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 
 /** From the top down. A folder may import only those below it. */
 const LAYERS =
-  `client frameworks cli xlsx openapi views files redis route setup patch rows bind validate streams render responders payload decoders shape transport
+  `client frameworks cli xlsx openapi views files redis route idempotency setup patch rows bind validate streams render responders payload decoders shape transport
   content-type errors mistakes results contract scheduling values`.split(/\s+/);
 /** The one circle that Biome is told to allow may hold no file but these. */
 const CIRCLE = ['context', 'decoder', 'options', 'responder'].map((name) => `contract/${name}.ts`);

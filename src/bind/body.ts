@@ -17,7 +17,7 @@ import { refuseCrossSiteForm } from './cross-site.js';
 import { decode, decodeRows, dialectOf } from './decode.js';
 import { readFileBody } from './file-body.js';
 import { checkParsed } from './foreign-values.js';
-import { bindDecoded, type Plan } from './target.js';
+import { arranged, bindDecoded, type Plan } from './target.js';
 import { watchRows } from './watch-rows.js';
 
 const NO_BODY: Decoded = { value: undefined, checked: true };
@@ -140,14 +140,24 @@ function takesBodyAsFile(ctx: BindContext, shape: Shape): boolean {
   );
 }
 
+/** A request with an Idempotency-Key is known by its data as it was sent, which conversion and defaults would change. */
+function bindSent(decoded: Decoded, plan: Plan | undefined, ctx: BindContext): MaybePromise<unknown> {
+  const { keyed } = ctx.exchange;
+  if (!keyed || plan !== ctx.route.body || !plan) return bindDecoded(decoded, plan, 'body', ctx);
+  return andThen(arranged(decoded, plan, ctx), async (value) => {
+    await keyed.seeBody(decoded.checked ? value : checkParsed(value, ctx.options.limits));
+    return bindDecoded({ ...decoded, value, arrange: undefined }, plan, 'body', ctx);
+  });
+}
+
 function bindWhole(ctx: BindContext, plan: Plan | undefined): MaybePromise<unknown> {
   if (plan?.shape && takesBodyAsFile(ctx, plan.shape)) {
     ctx.exchange.file ??= decodeAsFile(ctx, plan);
     ctx.exchange.decoded ??= ctx.exchange.file;
-    return ctx.exchange.file.then((settled) => bindDecoded(settled, plan, 'body', ctx));
+    return ctx.exchange.file.then((settled) => bindSent(settled, plan, ctx));
   }
   ctx.exchange.decoded ??= decodeBody(ctx, plan);
-  return andThen(ctx.exchange.decoded, (settled) => bindDecoded(settled, plan, 'body', ctx));
+  return andThen(ctx.exchange.decoded, (settled) => bindSent(settled, plan, ctx));
 }
 
 /** Binds to `rows(Target)`. What the headers show to be wrong is refused at once, and the rest in the loop. */

@@ -31,6 +31,11 @@ function gapRules(plan: Plan, subject: string, ctx: Context): GapRules {
   return { fillsInPlace, unticks: !isPatch, emptiesLists: isPatch || fillsInPlace, unselects: true };
 }
 
+/** The data of a decoded value, for a format whose structure depends on the target. */
+export function arranged({ value, arrange }: Decoded, plan: Plan | undefined, ctx: Context): unknown {
+  return arrange && value !== undefined ? arrange(value, plan?.shape, ctx) : value;
+}
+
 /** Converts decoded data, validates it, builds the target's value and runs its hooks. `row` is its index in `rows`. */
 export function bindDecoded(
   decoded: Decoded,
@@ -39,11 +44,8 @@ export function bindDecoded(
   ctx: Context,
   row?: number,
 ): MaybePromise<unknown> {
-  const { value, arrange } = decoded;
-  if (!arrange || value === undefined) return bindArranged(value, decoded, plan, subject, ctx, row);
-  return andThen(arrange(value, plan?.shape, ctx), (arranged) =>
-    bindArranged(arranged, decoded, plan, subject, ctx, row),
-  );
+  if (!decoded.arrange) return bindArranged(decoded.value, decoded, plan, subject, ctx, row);
+  return andThen(arranged(decoded, plan, ctx), (data) => bindArranged(data, decoded, plan, subject, ctx, row));
 }
 
 function bindArranged(

@@ -8,6 +8,7 @@ export interface Input {
   query?: Fields;
   headers?: Fields;
   body?: unknown;
+  idempotencyKey?: string;
   accept?: string;
   signal?: AbortSignal;
   onReset?: () => unknown;
@@ -79,7 +80,10 @@ export function requestFor(baseUrl: string, key: string, input: Input, headers: 
   const query =
     search ??
     `${new URLSearchParams(fieldsOf(input.query ?? {}, isNested).map(([name, value]): [string, string] => [name, textOf(value)]))}`;
-  for (const [name, value] of Object.entries(input.headers ?? {})) {
+  for (const [name, value] of [
+    ...Object.entries(input.headers ?? {}),
+    ['idempotency-key', input.idempotencyKey] as const,
+  ]) {
     if (value !== undefined) headers.set(name, textOf(value));
   }
   const url = baseUrl.replace(/\/$/, '') + filled + (query && `?${query}`);

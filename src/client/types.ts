@@ -10,6 +10,7 @@ interface Declaration {
   returns: unknown;
   status: number;
   throws: unknown;
+  key: unknown;
 }
 
 /** Middleware gives `never`, so a list gives what its handler declares. */
@@ -59,6 +60,12 @@ type HeadersPart<Fields> = NoFields extends Fields
 
 type BodyPart<Body> = undefined extends Body ? { body?: Body } : { body: Body };
 
+type KeyPart<Need> = Need extends 'none'
+  ? { idempotencyKey?: undefined }
+  : Need extends 'required'
+    ? { idempotencyKey: string }
+    : { idempotencyKey?: string | undefined };
+
 type Parts<Key, Route> = Route extends Declaration
   ? ParamsPart<PathNames<Key>, Route['params']> &
       (Route['query'] extends undefined
@@ -67,7 +74,8 @@ type Parts<Key, Route> = Route extends Declaration
       (Route['headers'] extends undefined
         ? { headers?: AnyHeaders | undefined }
         : HeadersPart<Sent<Route['headers']>>) &
-      (Route['body'] extends undefined ? { body?: undefined } : BodyPart<Sent<Route['body']>>)
+      (Route['body'] extends undefined ? { body?: undefined } : BodyPart<Sent<Route['body']>>) &
+      KeyPart<Route['key']>
   : never;
 
 /** The parts as one object, which the compiler shows by its fields, and not by the schemas that they came from. */

@@ -1,4 +1,4 @@
-/** One write to a `KeyStore`. All of its text is ASCII. */
+/** One write to a `KeyStore`. */
 export interface KeyWrite {
   /** A hash of whose key it is, in 43 characters. */
   readonly scope: string;

@@ -17,6 +17,7 @@ export interface Endpoint {
   readonly returns?: Target;
   readonly throws?: readonly ErrorType[];
   readonly authorize?: unknown;
+  readonly idempotency?: { readonly required?: boolean };
   readonly status?: number;
   readonly openapi?: Fields;
   readonly before: readonly unknown[];

@@ -91,21 +91,27 @@ export function failuresOf(endpoint: Endpoint, errorBody: Target | undefined): R
 }
 
 /** Why a route can answer with each error status, by what it declares. */
-function reasonsOf(endpoint: Endpoint): Record<string, string> {
-  const { body, query, params, headers, cookies, accepts, before, setup } = endpoint;
+function reasonsOf(endpoint: Endpoint): Record<string, string[]> {
+  const { body, query, params, headers, cookies, accepts, before, idempotency, setup } = endpoint;
   const reasons: [status: number | 'default', isPossible: unknown, reason: string][] = [
     [400, body ?? query, 'The request is malformed.'],
+    [400, idempotency, `The Idempotency-Key is ${idempotency?.required ? 'missing, ' : ''}empty or too long.`],
     [401, before.some((step) => refusesWith(step, 401)), 'The request has no valid credentials.'],
     [403, endpoint.authorize ?? before.some((step) => refusesWith(step, 403)), 'The request is not allowed.'],
     [406, setup.options.strictAccept, 'The answer has no form that the request accepts.'],
     [408, body, 'The body stalled.'],
+    [409, idempotency, 'A request with this Idempotency-Key is still running, or its answer could not be kept.'],
     [413, body, 'The request is past a limit.'],
     [415, body ?? accepts[0], 'The body has a type, charset or compression that is not taken.'],
     [422, body ?? query ?? params ?? headers ?? cookies, 'A value is missing or wrong.'],
+    [422, idempotency, 'The Idempotency-Key was used with another request.'],
     [500, true, 'The server failed.'],
+    [503, idempotency, 'The Idempotency-Key could not be recorded, so the request was not run.'],
     ['default', true, 'Any other error.'],
   ];
-  return Object.fromEntries(
-    reasons.filter(([, isPossible]) => isPossible).map(([status, , reason]) => [status, reason]),
-  );
+  const byStatus: Record<string, string[]> = {};
+  for (const [status, isPossible, reason] of reasons) {
+    if (isPossible) byStatus[status] = [...(byStatus[status] ?? []), reason];
+  }
+  return byStatus;
 }

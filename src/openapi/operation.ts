@@ -5,6 +5,7 @@ import { type Fields, isPlainObject } from '../values/data.js';
 import { mapFields } from './definitions.js';
 import type { Endpoint } from './endpoint.js';
 import { errorContentOf, failuresOf } from './failures.js';
+import { addKeyHeaders } from './idempotency.js';
 import { parametersOf, requestBodyOf } from './request.js';
 import { guardRequirements, headerRequirements } from './security.js';
 import type { SharedErrors } from './shared-errors.js';
@@ -62,6 +63,7 @@ async function responsesOf(endpoint: Endpoint, method: string, own: Fields, shar
   for (const [status, failure] of Object.entries(failuresOf(endpoint, shared.errorBody))) {
     declared[status] = eitherOf(declared[status], failure);
   }
+  if (endpoint.idempotency) addKeyHeaders(declared);
   const all = { ...declared, ...own };
   return mapFields(all, (_response, status) => {
     const given = (own[status] ?? {}) as Fields;

@@ -10,6 +10,7 @@ import { type Fields, isRecord } from '../values/data.js';
 import { contentOf, dataContentOf } from './content.js';
 import { resolved } from './definitions.js';
 import type { Endpoint } from './endpoint.js';
+import { keyParameter } from './idempotency.js';
 import { fileTypes, requestTypes } from './media-types.js';
 import { targetSchema } from './target-schema.js';
 import { withoutFiles } from './without-files.js';
@@ -95,7 +96,13 @@ export function parametersOf(endpoint: Endpoint, names: ReadonlyMap<string, stri
     const description = 'Chooses the format of the answer, such as json or xml, in place of Accept.';
     query.push({ name: formatParam, in: 'query', description, required: false, schema: { type: 'string' } });
   }
-  return [...inPath, ...query, ...named('header', endpoint.headers), ...named('cookie', endpoint.cookies)];
+  return [
+    ...inPath,
+    ...query,
+    ...keyParameter(endpoint),
+    ...named('header', endpoint.headers),
+    ...named('cookie', endpoint.cookies),
+  ];
 }
 
 async function isNeeded({ schema, wrapper }: Plan): Promise<boolean> {

@@ -1,1 +1,2 @@
 export { redisChannel } from '../streams/redis/channel.js';
+export { redisKeys } from './keys.js';

@@ -1,6 +1,7 @@
 import type { Context, Controller, State } from '../contract/context.js';
 import type { ControllerOptions } from '../contract/options.js';
 import type { Bound, FreshTarget, Target } from '../contract/target.js';
+import type { IdempotencyOptions } from '../idempotency/options.js';
 import type { pass, Redirect } from '../results/results.js';
 import type { ErrorType } from './error-type.js';
 import type { OperationFields } from './operation-fields.js';
@@ -72,6 +73,7 @@ export interface HandlerOptions<
   R extends ReturnsOption = ReturnsOption,
   Status extends number = number,
   Thrown extends ErrorType = ErrorType,
+  Keys = unknown,
 > {
   body?: B;
   query?: Q;
@@ -99,6 +101,8 @@ export interface HandlerOptions<
   authorize?: NoInfer<Authorize<HandlerContext<Req, undefined, Q, P, FoundBy<Before>, H, C>>>;
   /** The error types that the route may throw, for OpenAPI and the client's types. */
   throws?: readonly Thrown[];
+  /** Makes a retry with the same `Idempotency-Key` safe: the function runs once, and its answer is sent again. */
+  idempotency?: Keys & NoInfer<IdempotencyOptions<HandlerContext<Req, B, Q, P, FoundBy<Before>, H, C>>>;
 }
 
 type ThrownBy<Before> = Before extends readonly (infer Step)[]
@@ -106,6 +110,9 @@ type ThrownBy<Before> = Before extends readonly (infer Step)[]
   : Before extends { readonly '~throws'?: infer Thrown extends ErrorType }
     ? Thrown
     : never;
+
+/** Whether a call has to, may or cannot give an Idempotency-Key. */
+type KeyOf<Keys> = unknown extends Keys ? 'none' : Keys extends { required: true } ? 'required' : 'optional';
 
 type NothingDeclared = {
   params: undefined;
@@ -115,6 +122,7 @@ type NothingDeclared = {
   returns: undefined;
   status: number;
   throws: never;
+  key: 'none';
 };
 
 /**
@@ -154,12 +162,22 @@ export interface HandlerFactory<Req, Handler> {
     Result extends AnyResult = never,
     Status extends number = number,
     Thrown extends ErrorType = never,
+    Keys = unknown,
   >(
-    options: HandlerOptions<B, Q, P, Req, Before, H, C, R, Status, Thrown>,
+    options: HandlerOptions<B, Q, P, Req, Before, H, C, R, Status, Thrown, Keys>,
     fn: ((ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>, H, C>) => Result) & NoInfer<Fitting<Result, R>>,
   ): RouteHandler<
     Handler,
-    { params: P; query: Q; headers: H; body: B; returns: R; status: Status; throws: Thrown | ThrownBy<Before> }
+    {
+      params: P;
+      query: Q;
+      headers: H;
+      body: B;
+      returns: R;
+      status: Status;
+      throws: Thrown | ThrownBy<Before>;
+      key: KeyOf<Keys>;
+    }
   >;
   /** @deprecated An object as a target is filled in place, so all clients share it. Write a schema or a class. */
   <
@@ -173,11 +191,21 @@ export interface HandlerFactory<Req, Handler> {
     Result extends AnyResult = never,
     Status extends number = number,
     Thrown extends ErrorType = never,
+    Keys = unknown,
   >(
-    options: HandlerOptions<B, Q, P, Req, Before, H, C, R, Status, Thrown>,
+    options: HandlerOptions<B, Q, P, Req, Before, H, C, R, Status, Thrown, Keys>,
     fn: ((ctx: HandlerContext<Req, B, Q, P, FoundBy<Before>, H, C>) => Result) & NoInfer<Fitting<Result, R>>,
   ): RouteHandler<
     Handler,
-    { params: P; query: Q; headers: H; body: B; returns: R; status: Status; throws: Thrown | ThrownBy<Before> }
+    {
+      params: P;
+      query: Q;
+      headers: H;
+      body: B;
+      returns: R;
+      status: Status;
+      throws: Thrown | ThrownBy<Before>;
+      key: KeyOf<Keys>;
+    }
   >;
 }

@@ -3,6 +3,8 @@ import { namedPlanFor } from '../bind/headers.js';
 import { routePlanFor } from '../bind/target.js';
 import { requireTypes } from '../content-type/content-type.js';
 import type { Target } from '../contract/target.js';
+import { KeyedRequest } from '../idempotency/keyed-request.js';
+import { type Idempotency, idempotencyRule } from '../idempotency/options.js';
 import { callable, checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
 import type { Returns } from '../payload/returns/returns.js';
 import { routeReturns, startingAt } from '../payload/returns/statuses.js';
@@ -26,7 +28,7 @@ import { bindingOf, type Inputs } from './inputs.js';
 import { operationRule } from './operation-fields.js';
 import { replyFor } from './reply.js';
 import { RequestContext } from './request-context.js';
-import { fail, send } from './send.js';
+import { deliver, fail, send } from './send.js';
 import { traceBind, traceHandler, traceRender } from './tracing.js';
 import { checkXmlLayout } from './xml-check.js';
 
@@ -42,6 +44,7 @@ interface CheckedOptions extends Inputs {
   produces: string[];
   before: Step[];
   throws: ErrorType[];
+  idempotency: Idempotency;
   openapi: object | false;
 }
 
@@ -64,18 +67,19 @@ const RULES: Record<keyof CheckedOptions, Rule> = {
   before: beforeRule,
   authorize: authorizeRule,
   throws: throwsRule,
+  idempotency: idempotencyRule,
   openapi: operationRule,
 };
 
 /** The one pipeline: before, bind, the function, render, or else an error. It awaits only what is a promise. */
 function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
-  const { query, params, status, controller, options: overlay, accepts, before = [] } = route;
+  const { query, params, status, controller, options: overlay, accepts, idempotency, before = [] } = route;
   const declared = { query: query?.shape ? [query.shape] : [], params: params?.shape ? [params.shape] : [] };
   const bindInputs = bindingOf(route);
   // A status map takes its start only when the answer is made, since `undefined` may then make it a 204.
   const start = route.returns?.statuses ? undefined : status;
 
-  return async (transport) => {
+  const run: Pipeline = async (transport) => {
     const exchange = Exchange.of(transport.owner);
     const { controller: earlierController, status: earlierStatus } = exchange;
     const outer = earlierController ?? defaultController;
@@ -94,11 +98,14 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
         if (own) return own.leave();
         if (accepts) await requireAllowedType(ctx, accepts);
         if (ctx.options.strictAccept) requireAcceptable(ctx);
+        const keyed = idempotency && KeyedRequest.begin(ctx, idempotency);
         if (bindInputs) {
           const binding = traceBind(ctx, () => bindInputs(ctx));
           const answering = isPromise(binding) ? await binding : binding;
           if (answering) return answering.leave();
         }
+        const replay = keyed && (await keyed.take());
+        if (replay) return deliver(ctx, replay);
         if (route.returns) exchange.returns = route.returns;
         value = traceHandler(ctx, () => fn(ctx));
         if (isPromise(value)) value = await value;
@@ -129,6 +136,8 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
     if (route.returns) exchange.returns = undefined;
     return transport.pass();
   };
+  if (!idempotency) return run;
+  return (transport) => run(transport).finally(() => Exchange.of(transport.owner).releaseEnd(true));
 }
 
 /** Makes a framework's `handler` from the one thing that differs: how a pipeline becomes its kind of function. */
@@ -139,6 +148,11 @@ export function handlerFactory<Req, Handler>(adapt: (run: Pipeline) => Handler):
     }
     const [options, last] = second === undefined && typeof first === 'function' ? [{}, first] : [first ?? {}, second];
     const route = checkOptions<CheckedOptions>(options, RULES);
+    if (route.idempotency && route.body?.wrapper?.bindRows) {
+      throw new TypeError(
+        'idempotency has to see a whole body before the function runs. Take a list in place of rows.',
+      );
+    }
     checkXmlLayout(route.body?.shape, route.accepts);
     if (route.returns) route.returns = startingAt(route.returns, route.status);
     for (const answer of route.returns?.statuses?.answers.values() ?? [route.returns]) {

@@ -71,7 +71,10 @@ function dispatch(
     const special = specialReply(value, ctx);
     if (special) return special;
   }
-  if (Symbol.asyncIterator in value) return streamReply(value as AsyncIterable<unknown>, ctx);
+  if (Symbol.asyncIterator in value) {
+    ctx.exchange.isStream = true;
+    return streamReply(value as AsyncIterable<unknown>, ctx);
+  }
   const subjects = [value, ...earlier];
   if (!hasHook(value)) return negotiate(value, ctx, walk, subjects);
   if (earlier.includes(value) || earlier.length > MOST_REPLACEMENTS) {

@@ -20,20 +20,27 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   headers: rule('an object', isRecord),
 };
 
-function deliver({ transport }: RenderContext, reply: Reply): unknown {
+/** Hands a finished reply to the transport, unless the application has answered by itself. */
+export function deliver({ transport }: RenderContext, reply: Reply): unknown {
   if (transport.answered) return undefined;
   return transport.send(transport.method === 'HEAD' ? { ...reply, body: undefined } : reply);
 }
 
-/** Tags a reply and hands it to the transport, unless the application has answered by itself. */
+function keepAndDeliver(ctx: RenderContext, reply: Reply): unknown {
+  const { exchange, transport } = ctx;
+  if (!exchange.keyed || transport.answered) return deliver(ctx, reply);
+  return exchange.keyed.keep(reply, transport).then((kept) => deliver(ctx, kept));
+}
+
+/** Tags a reply, stores it where the request has taken an Idempotency-Key, and delivers it. */
 export function send(ctx: RenderContext, given: Reply): unknown {
   ctx.exchange.markAnswered();
   warnOfUncheckedWrite(given, ctx);
   const hasTag = (ctx.options.etag || ctx.exchange.version !== undefined) && !ctx.transport.answered;
   const reply = hasTag ? inSlices(tagged(given, ctx)) : given;
-  if (!isNativePromise(reply)) return deliver(ctx, reply);
+  if (!isNativePromise(reply)) return keepAndDeliver(ctx, reply);
   return reply.then(
-    (settled) => deliver(ctx, settled as Reply),
+    (settled) => keepAndDeliver(ctx, settled as Reply),
     (error) => fail(ctx, error),
   );
 }

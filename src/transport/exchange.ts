@@ -1,12 +1,22 @@
 import type { Controller, State } from '../contract/context.js';
 import type { Decoded } from '../contract/decoder.js';
-import type { Sink } from '../contract/reply.js';
+import type { Reply, Sink } from '../contract/reply.js';
 import type { MaybePromise } from '../scheduling/maybe-promise.js';
 import type { RequestBody } from './request-body.js';
 import { Share } from './share.js';
 import type { Transport } from './transport.js';
 
 const EXCHANGE = Symbol('renderbind');
+
+/** What binding and sending have to tell of a request that has an Idempotency-Key. */
+export interface Keyed {
+  /** Its function runs, or has run. */
+  readonly isTaken: boolean;
+  /** Is given the body as it was decoded, before anything is converted or filled in. */
+  seeBody(data: unknown): Promise<void>;
+  /** Stores a reply, and gives the one to send in its place. */
+  keep(reply: Reply, transport: Transport): Promise<Reply>;
+}
 
 /** What is known of one request. Every middleware, helper and handler that sees the request shares it. */
 export class Exchange {
@@ -31,6 +41,9 @@ export class Exchange {
   sink: Sink | undefined;
   /** The body is read as rows, so it may still be arriving while the answer is sent. */
   hasRows = false;
+  /** The application has given an async iterable as its answer. */
+  isStream = false;
+  keyed: Keyed | undefined;
   /** Known only once something has asked to hear of the end. */
   aborted = false;
   ended = false;
@@ -40,6 +53,8 @@ export class Exchange {
   #share: Share | undefined;
   #listeners: (() => void)[] | undefined;
   #signal: AbortSignal | undefined;
+  /** While the end is held back, what the transport has said of it. */
+  #heldEnd: { aborted?: boolean } | undefined;
 
   static of(owner: object): Exchange {
     const holder = owner as { [EXCHANGE]?: Exchange };
@@ -91,8 +106,23 @@ export class Exchange {
     else if (this.#listeners) this.#listeners.push(listener);
     else {
       this.#listeners = [listener];
-      transport.watch((aborted) => this.end(aborted));
+      transport.watch((aborted) => {
+        if (this.#heldEnd) this.#heldEnd.aborted ??= aborted;
+        else this.end(aborted);
+      });
     }
+  }
+
+  /** Until `releaseEnd`, nothing hears that the client has left: the signal stays as it is, and so do the uploads. */
+  holdEnd(): void {
+    this.#heldEnd ??= {};
+  }
+
+  /** Where the work is all done, there is nothing left for the client's leaving to abort. */
+  releaseEnd(mayAbort: boolean): void {
+    const aborted = this.#heldEnd?.aborted;
+    this.#heldEnd = undefined;
+    if (aborted !== undefined) this.end(aborted && mayAbort);
   }
 
   end(aborted: boolean): void {

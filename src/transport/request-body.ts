@@ -76,6 +76,11 @@ export class RequestBody {
     return this.#source.isArriving === true;
   }
 
+  /** Whether an earlier middleware has left the bytes that it read. */
+  get hasRaw(): boolean {
+    return this.#raw !== undefined;
+  }
+
   /** Gives up on what has not been read. */
   discard(): void {
     if (!this.#ended) this.failure ??= new Error('The request was answered with an error before its body was read.');

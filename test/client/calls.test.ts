@@ -31,6 +31,13 @@ async function settled(value) {
 }
 
 describe('a request', () => {
+  it('sends its idempotencyKey, so that a retry gets the first answer', async () => {
+    let runs = 0;
+    const api = await served([{ idempotency: { scope: () => 'client' } }, () => ++runs]);
+    const pay = async (idempotencyKey) => (await api('POST /', { idempotencyKey })).data;
+    expect([await pay('a'), await pay('a'), await pay('b'), await pay(), await pay()]).toEqual([1, 1, 2, 3, 4]);
+  });
+
   it('escapes the values of a path', async () => {
     const api = clientOf(await listen((req, res) => res.end(req.url)));
     const { data } = await api('GET /a/{x}/{y}', { params: { x: '../ü?#%$&', y: 2n ** 63n } });

@@ -97,22 +97,23 @@ function prefixed(client: RedisClient, key: string): Word {
   return typeof prefix === 'string' ? prefix + key : Buffer.concat([prefix, Buffer.from(key)]);
 }
 
-export function linkTo(client: RedisClient, key: string): Link {
+/** `user` names the function that was given the client. */
+export function linkTo(client: RedisClient, key: string, user = 'redisChannel'): Link {
   const has = (...methods: string[]): boolean => methods.every((name) => typeof Object(client)[name] === 'function');
   if (has('getMasterNode', '_execute')) return sentinelLink(client as SentinelClient, prefixed(client, key));
   if (has('nodeClient', 'sendCommand')) return clusterLink(client as ClusterClient, prefixed(client, key));
   if (has('sendCommand', 'duplicate', 'destroy')) return serverLink(client as ServerClient, prefixed(client, key));
   if (has('sendCommand', 'execute')) {
     throw new TypeError(
-      'redisChannel cannot use a pool, whose connections would put events out of order. ' +
+      `${user} cannot use a pool, whose connections would put commands out of order. ` +
         'Give it a client of its own: await createClient(options).connect().',
     );
   }
   if (has('sendCommand', 'release')) {
-    throw new TypeError('redisChannel cannot use a lease. Give it the client that createSentinel returned.');
+    throw new TypeError(`${user} cannot use a lease. Give it the client that createSentinel returned.`);
   }
   throw new TypeError(
-    'redisChannel takes a connected client from the redis package, version 5 or later. ' +
+    `${user} takes a connected client from the redis package, version 5 or later. ` +
       'Make one with createClient, createSentinel or createCluster.',
   );
 }
