@@ -35,7 +35,7 @@ const TESTS = {
   liquidjs: ['views/'],
   'markdown-it': ['views/'],
   picomatch: ['files/views', 'files/negated-patterns'],
-  redis: ['services/redis.', 'services/redis-history', 'services/redis-failover'],
+  redis: ['services/redis.', 'services/redis-history', 'services/redis-failover', 'services/redis-keys'],
   ssh2: ['services/sftp'],
   'swagger-ui-dist': ['services/openapi-page'],
   'tar-stream': ARCHIVES,

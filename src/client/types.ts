@@ -61,7 +61,7 @@ type HeadersPart<Fields> = NoFields extends Fields
 type BodyPart<Body> = undefined extends Body ? { body?: Body } : { body: Body };
 
 type KeyPart<Need> = Need extends 'none'
-  ? { idempotencyKey?: undefined }
+  ? unknown
   : Need extends 'required'
     ? { idempotencyKey: string }
     : { idempotencyKey?: string | undefined };

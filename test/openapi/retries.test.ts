@@ -12,9 +12,22 @@ it('lists the Idempotency-Key, its statuses and their headers, where a route tak
   });
   const [required, optional, none] = ['/required', '/optional', '/none'].map((path) => document.paths[path].post);
   const key = { name: 'Idempotency-Key', in: 'header', schema: { type: 'string', minLength: 1, maxLength: 255 } };
-  expect([required.parameters, optional.parameters]).toMatchObject([[{ ...key, required: true }], [{ ...key, required: false }]]);
+  expect([required.parameters, optional.parameters]).toMatchObject([
+    [{ ...key, required: true }],
+    [{ ...key, required: false }],
+  ]);
   const headersOf = ({ responses }) =>
-    Object.entries(responses).map(([status, each]) => [status, ...Object.keys(followed(document, each).headers ?? {})].join(' '));
-  expect(headersOf(optional)).toEqual(['201 Idempotent-Replayed', '400', '409 Retry-After', '422', '500', '503 Retry-After', 'default']);
+    Object.entries(responses).map(([status, each]) =>
+      [status, ...Object.keys(followed(document, each).headers ?? {})].join(' '),
+    );
+  expect(headersOf(optional)).toEqual([
+    '201 Idempotent-Replayed',
+    '400',
+    '409 Retry-After',
+    '422',
+    '500',
+    '503 Retry-After',
+    'default',
+  ]);
   expect([none.parameters, headersOf(none)]).toEqual([undefined, ['201', '500', 'default']]);
 });

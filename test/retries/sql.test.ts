@@ -7,7 +7,7 @@ import { keyContract } from '../support/key-contract.js';
 // The store of the docs, on PostgreSQL.
 const folder = `${process.cwd()}/.cache/retries`;
 writeCode(['docs/retries.md'], folder);
-const { sqlKeys } = await import(`${folder}/sql-keys.ts`);
+const { sqlKeys } = await import(`${folder}/postgres.ts`);
 
 let database: PGlite | undefined;
 afterAll(() => database?.close());

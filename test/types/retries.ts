@@ -11,10 +11,18 @@ const Id = z.object({ id: z.int() });
 
 const routes = {
   'POST /optional': handler(
-    { idempotency: { scope: ({ state, body }) => `${state.user.id}:${body.id}`, store }, before, body: Id, returns: Id },
+    {
+      idempotency: { scope: ({ state, body }) => `${state.user.id}:${body.id}`, store },
+      before,
+      body: Id,
+      returns: Id,
+    },
     ({ body, state }) => ({ id: body.id + state.user.id }),
   ),
-  'POST /required': handler({ before, idempotency: { scope: async ({ state }) => state.user.id, required: true } }, () => {}),
+  'POST /required': handler(
+    { before, idempotency: { scope: async ({ state }) => state.user.id, required: true } },
+    () => {},
+  ),
   'POST /either': handler({ idempotency: { scope: () => 1, required } }, () => {}),
   'POST /none': handler({ returns: Id }, () => ({ id: 1 })),
 };
