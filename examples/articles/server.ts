@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import express from 'express';
-import { ErrResponse } from 'renderbind';
+import { drain, ErrResponse } from 'renderbind';
 import { errorHandler, handler, mount } from 'renderbind/express';
 import { disk, memory, overlay, serveFiles, subdir } from 'renderbind/files';
 import { docs } from 'renderbind/openapi';
@@ -54,4 +54,15 @@ As a writer, with a cookie:
   curl -i '${url}/drafts?limit=1' -b /tmp/cookies.txt -H 'Accept: text/csv'
   curl ${url}/drafts/1/publish -b /tmp/cookies.txt -X POST
 `);
+});
+
+process.once('SIGTERM', async () => {
+  // The connections to Redis and to the store would keep the process alive.
+  server.close(() => process.exit());
+  await drain();
+  // A request that was still running may open a stream, or leave its connection open.
+  setInterval(() => {
+    server.closeIdleConnections();
+    drain();
+  }, 1000);
 });
