@@ -38,9 +38,11 @@ export function retireConnection(transport: Connected): void {
   } else if (res.req.httpVersionMajor > 1) {
     // The other requests of the session run to their end.
     (res as unknown as Http2ServerResponse).stream.session?.close();
-  } else if (res.headersSent) {
+  } else {
+    // The header only spares the client a surprise, since the application may set its own.
+    if (!res.headersSent) res.setHeader('connection', 'close');
     const { socket } = res.req;
     // The stand-in socket of Fastify's `inject` has no such method.
     res.once('finish', () => socket.destroySoon?.());
-  } else res.setHeader('connection', 'close');
+  }
 }

@@ -4,7 +4,7 @@ import http2 from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Channel, drain } from 'renderbind';
 import { createClient } from 'renderbind/client';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { mount } from '../support/adapters.js';
 import { collect } from '../support/client.js';
 import { eventsIn, lastIdIn, logging, NDJSON, SSE, watch } from '../support/events.js';
@@ -15,6 +15,9 @@ const NEVER = 600_000;
 const slow = { tags: 'slow' };
 /** Here the Fetch adapter is given only a Request, so it cannot reach a connection whose head has gone. */
 const seesConnections = adapter !== 'fetch';
+
+// The contract's files share one copy of the source, so a stream of an earlier file may still be open.
+beforeAll(() => drain({ timeout: 0 }));
 
 function routesFor(channel) {
   const { logged, options } = logging();
@@ -65,6 +68,12 @@ function routesFor(channel) {
     }),
     '/download': noting(async function* () {
       for (;;) yield Buffer.alloc(65_536);
+    }),
+    '/file': () => new File([Buffer.alloc(2 ** 24)], 'large.bin'),
+    '/own-header': noting(async function* (ctx) {
+      const item = await gate.promise;
+      ctx.setHeader('connection', 'keep-alive');
+      yield item;
     }),
     '/small': () => 'small',
   };
@@ -256,6 +265,25 @@ describe('another stream', () => {
     api.release();
     expect(await collect(await opening)).toMatchObject({ text: '2\n', complete: true });
     await done;
+  });
+
+  it.runIf(seesConnections)('has its connection closed though it asks for keep-alive', async () => {
+    const api = await station();
+    const opening = api.open('/own-header', { accept: NDJSON });
+    await expect.poll(() => api.signals).toHaveLength(1);
+    const done = Promise.all([api.close(), drain({ timeout: NEVER })]);
+    api.release();
+    expect(await collect(await opening)).toMatchObject({ text: '2\n', complete: true });
+    await done;
+  });
+
+  it.runIf(seesConnections)('may finish if it is a download that is under way', slow, async () => {
+    const api = await station();
+    const response = await api.open('/file');
+    const drained = drain({ timeout: NEVER });
+    expect(await Promise.race([drained, sleep(50, 'waiting')])).toBe('waiting');
+    const [{ complete, bytes }] = await Promise.all([collect(response), drained.then(api.close)]);
+    expect([complete, bytes.length]).toEqual([true, 2 ** 24]);
   });
 
   it('is cut if it gives no first item in time, though it ignores its signal', async () => {
