@@ -1,4 +1,4 @@
-import { parse } from 'cookie';
+import { parseCookie } from 'cookie';
 import { ErrResponse, guard } from 'renderbind';
 import { handler } from 'renderbind/express';
 import { z } from 'zod';
@@ -13,9 +13,13 @@ const sessions = new Map<string, { token: string; name: string }>();
 const Writer = z.object({ name: z.string().trim().min(1).max(100) });
 
 /** Finds the writer whose cookie was sent. A guard runs before `cookies` are bound, so it reads the header. */
-export const signedIn = guard('writer', ({ header }) => sessions.get(parse(header('cookie') ?? '')[COOKIE] ?? ''), {
-  security: { session: { type: 'apiKey', in: 'cookie', name: COOKIE } },
-});
+export const signedIn = guard(
+  'writer',
+  ({ header }) => sessions.get(parseCookie(header('cookie') ?? '')[COOKIE] ?? ''),
+  {
+    security: { session: { type: 'apiKey', in: 'cookie', name: COOKIE } },
+  },
+);
 
 export const signIn = handler(
   {

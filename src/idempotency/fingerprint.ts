@@ -1,6 +1,8 @@
 // Stored entries hold these hashes, so a change to any of them needs a new format version.
 import type { Hash } from 'node:crypto';
+import type { Shape } from '../contract/shape.js';
 import { inSlices, type Steps } from '../scheduling/slices.js';
+import { NAMED_BRANCHES } from '../shape/mismatch.js';
 import { slices } from '../transport/bytes.js';
 import { hasDefaultText, isArrayBuffer, isBytes, isMap, isSet } from '../values/built-ins.js';
 import { type Fields, isObject, isPlainObject } from '../values/data.js';
@@ -24,7 +26,7 @@ export function queryFields(search: string): string[] {
   const fields = search
     .slice(1)
     .split('&')
-    .flatMap((field) => (field ? [field.split('=').map(plain)] : []));
+    .flatMap((field) => (field ? [field.split(/=(.*)/s, 2).map(plain)] : []));
   return fields.sort(([a = ''], [b = '']) => Number(a > b) - Number(a < b)).map((field) => field.join('='));
 }
 
@@ -32,7 +34,9 @@ export function queryFields(search: string): string[] {
 function partsOf(value: object): [kind: string, members: readonly unknown[]] {
   if (Array.isArray(value)) return ['list', value];
   if (isMap(value) || isSet(value)) return ['collection', [...value]];
-  const members: unknown[] = [];
+  // In XML, the name of an element may choose the branch of a union, and the data shows that only by this mark.
+  const named = (value as { [NAMED_BRANCHES]?: readonly Shape[] })[NAMED_BRANCHES];
+  const members: unknown[] = named ? [named.map(({ xml }) => [xml?.name, xml?.namespace])] : [];
   if (!isPlainObject(value)) {
     const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON === 'function') return ['json', [JSON.stringify(value)]];

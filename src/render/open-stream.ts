@@ -1,6 +1,6 @@
-import { type Connected, retireConnection, watchResponse } from '../transport/connection.js';
+import { retireConnection, watchResponse } from '../transport/connection.js';
 import { cutResponse } from '../transport/node-sink.js';
-import { FLUSH_MS } from '../transport/transport.js';
+import { FLUSH_MS, type Transport } from '../transport/transport.js';
 import type { RenderContext } from './context.js';
 
 /** What writes a stream's body. */
@@ -17,7 +17,7 @@ export class OpenStream {
   /** A shutdown is ending it early, so it must not tell its client that it is complete. */
   isStopping = false;
   readonly #ctx: RenderContext;
-  readonly #transport: Connected;
+  readonly #transport: Transport;
   #subscriptions = 0;
   #hasBegun = false;
   #writer: Writer | undefined;

@@ -134,10 +134,11 @@ function pipeline(route: Partial<CheckedOptions>, fn: Step): Pipeline {
     exchange.status = earlierStatus;
     exchange.version = undefined;
     if (route.returns) exchange.returns = undefined;
+    exchange.keyed?.leave(transport);
     return transport.pass();
   };
   if (!idempotency) return run;
-  return (transport) => run(transport).finally(() => Exchange.of(transport.owner).releaseEnd(true));
+  return (transport) => run(transport).finally(() => Exchange.of(transport.owner).keyed?.leave(transport));
 }
 
 /** Makes a framework's `handler` from the one thing that differs: how a pipeline becomes its kind of function. */

@@ -1,6 +1,6 @@
 import type { Reply } from '../contract/reply.js';
 import type { RenderOptions } from '../contract/request.js';
-import { isErrorStatus } from '../errors/err-response.js';
+import { ErrResponse, isErrorStatus } from '../errors/err-response.js';
 import { report } from '../errors/report.js';
 import { checkOptions, type Rule, rule, wholeNumber } from '../mistakes/option-rules.js';
 import type { Returns } from '../payload/returns/returns.js';
@@ -29,7 +29,7 @@ export function deliver({ transport }: RenderContext, reply: Reply): unknown {
 function keepAndDeliver(ctx: RenderContext, reply: Reply): unknown {
   const { exchange, transport } = ctx;
   if (!exchange.keyed || transport.answered) return deliver(ctx, reply);
-  return exchange.keyed.keep(reply, transport).then((kept) => deliver(ctx, kept));
+  return exchange.keyed.keep(reply, ctx).then((kept) => deliver(ctx, kept));
 }
 
 /** Tags a reply, stores it where the request has taken an Idempotency-Key, and delivers it. */
@@ -55,6 +55,7 @@ export async function sendError(ctx: RenderContext, error: unknown): Promise<unk
   ctx.exchange.body?.discard();
   const carried = ctx.transport.sendCarried && (await ctx.transport.sendCarried(error));
   if (carried) {
+    ctx.exchange.keyed?.forward(carried.status, ctx);
     if (isErrorStatus(carried.status)) report(error, ctx);
     return carried;
   }
@@ -68,7 +69,9 @@ export function fail(ctx: RenderContext, error: unknown): unknown {
   const early = earlyReply(error);
   if (early) return send(ctx, early);
   const { forward } = ctx.transport;
-  return forward && ctx.options.errors.forward ? forward(error) : sendError(ctx, error);
+  if (!forward || !ctx.options.errors.forward) return sendError(ctx, error);
+  ctx.exchange.keyed?.forward(error instanceof ErrResponse ? error.statusCode : undefined, ctx);
+  return forward(error);
 }
 
 /** What the `render` helpers do. With `errors.forward`, a failure is the caller's to catch. */

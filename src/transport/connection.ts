@@ -2,12 +2,6 @@ import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse } from 'node:http2';
 import type { Transport } from './transport.js';
 
-/** A transport that gives Node's response where it has one. A Fetch host need not show its connections. */
-export interface Connected extends Transport {
-  readonly nodeResponse?: ServerResponse | undefined;
-  readonly hasHostHeader?: boolean;
-}
-
 /** Calls the listener when a response is over, with true where the client left before its end. */
 export function watchResponse(
   res: ServerResponse,
@@ -30,7 +24,7 @@ export function watchResponse(
 }
 
 /** Has a connection take no further request, and close once its response is over. */
-export function retireConnection(transport: Connected): void {
+export function retireConnection(transport: Transport): void {
   const res = transport.nodeResponse;
   if (!res) {
     // Only the head can ask this of a Fetch host. HTTP/2 forbids the header, and its requests have no Host.

@@ -14,8 +14,12 @@ export interface Keyed {
   readonly isTaken: boolean;
   /** Is given the body as it was decoded, before anything is converted or filled in. */
   seeBody(data: unknown): Promise<void>;
-  /** Stores a reply, and gives the one to send in its place. */
-  keep(reply: Reply, transport: Transport): Promise<Reply>;
+  /** Stores a reply if it is the function's outcome, and gives the one to send in its place. */
+  keep(reply: Reply, sender: { readonly transport: Transport }): Promise<Reply>;
+  /** The function's error is left to the framework, which is expected to answer with this status. */
+  forward(status: number | undefined, sender: object): void;
+  /** The route is done with the request. Unless an outcome was stored, the key is marked as used. */
+  leave(transport: Transport): void;
 }
 
 /** What is known of one request. Every middleware, helper and handler that sees the request shares it. */

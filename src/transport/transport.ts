@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
 import type { MaybePromise } from '../scheduling/maybe-promise.js';
@@ -54,6 +55,9 @@ export interface Transport<Req = unknown> {
   /** Breaks off such a response, unless it is complete. */
   abandon?(): void;
   observe(): OwnResponse;
+  /** Node's response, where there is one. A Fetch host need not show its connections. */
+  readonly nodeResponse?: ServerResponse | undefined;
+  readonly hasHostHeader?: boolean;
 
   /** These three give what the framework expects back from a handler. */
   send(reply: Reply): unknown;

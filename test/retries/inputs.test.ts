@@ -21,6 +21,8 @@ async function outcomes(options, type, ...bodies) {
 }
 
 const Line = z.object({ sku: z.string(), qty: z.int().default(1), at: z.date().default(() => new Date()) });
+const named = (name, id) => z.object({ id }).meta({ xml: { name } });
+const Order = z.union([named('pay', z.int()), named('refund', z.string())]);
 const own = new Controller();
 own.setDecoder('text/x-own', async (body) => {
   const [day, host, id] = (await body.text()).split(/ +/);
@@ -41,6 +43,7 @@ it.each([
   ['application/x-www-form-urlencoded', { body: Line }, 'sku=a+b&qty=2', 'qty=2&sku=a%20b', 'sku=a+b&qty=3'],
   ['text/xml', { body: Line }, '<l><sku>a</sku></l>', '<l>\n <sku>&#97;</sku>\n</l>', '<l><sku>b</sku></l>'],
   ['text/xml', { body: z.array(Line) }, '<l><i sku="a"/></l>', "<l><i sku='a'></i></l>", '<l><i sku="b"/></l>'],
+  ['text/xml', { body: Order }, '<pay><id>1</id></pay>', '<pay> <id>1</id> </pay>', '<refund><id>1</id></refund>'],
   ['text/csv', { body: z.array(Line) }, 'sku,qty\na,2', 'qty;sku\r\n2;"a"\r\n', 'sku,qty\na,3'],
   ['application/x-ndjson', { body: z.array(Line) }, '{"sku":"a"}', '{"sku":"a"}\n', '{"sku":"a"}\n{"sku":"a"}'],
   ['image/png', { body: z.file() }, 'one', 'one', 'two'],

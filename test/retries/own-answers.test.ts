@@ -1,8 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
+import { Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import multer from 'multer';
 import { ErrResponse, pass, render } from 'renderbind';
 import { errorHandler, handler } from 'renderbind/express';
+import { handler as onHono } from 'renderbind/hono';
 import { expect, it } from 'vitest';
+import { z } from 'zod';
+import { gate } from '../support/key-contract.js';
+import { file, MULTIPART, multipart } from '../support/multipart.js';
 import { listen } from '../support/serve.js';
 
 let scopes = 0;
@@ -32,7 +39,7 @@ const ownErrors = (app, route) => app.use(route, (error, _req, res, _next) => re
 
 it.each([
   ['res.json', [({ req }) => req.res.json(1)], ['1', 409, 1]],
-  ['its own 503', [({ req }) => req.res.sendStatus(503)], [503, 503, 2]],
+  ['its own 503', [({ req }) => req.res.sendStatus(503)], [503, 409, 1]],
   ['the render helper', [({ req }) => render(req, req.res, 1)], ['1', '1', 1]],
   ['a plain route after pass', [() => pass, (app, route) => app.use(route, (_req, res) => res.json(1))], ['1', 409, 1]],
   [
@@ -45,13 +52,80 @@ it.each([
           handler({ idempotency }, () => sleep(1, 2)),
         ),
     ],
-    ['2', '2', 1],
+    ['2', 409, 1],
   ],
   ['errorHandler', [failing(402), (app, route) => app.use(route, errorHandler()), { forward: true }], [402, 402, 1]],
   ['its own error middleware', [failing(402), ownErrors, { forward: true }], [402, 409, 1]],
   ['its own error middleware, with a 429', [failing(429), ownErrors, { forward: true }], [429, 429, 2]],
 ])('never runs twice where the answer comes from %s', async (_name, given, expected) => {
   expect((await twice(...given)).outcome).toEqual(expected);
+});
+
+it.each([
+  ['by itself', (_req, res) => res.sendStatus(503)],
+  ['through errorHandler', (req, res) => errorHandler()(new ErrResponse(503, '', { log() {} }), req, res, () => {})],
+])('holds the key and the upload while the function runs, where a timeout answers %s', async (_name, answer) => {
+  const { opened, open } = gate();
+  const sizes = [];
+  const options = { body: z.file(), idempotency: { scope: () => answer.toString() } };
+  const route = handler(options, async ({ req, body }) => {
+    answer(req, req.res);
+    await opened;
+    sizes.push((await body.arrayBuffer()).byteLength);
+  });
+  const api = await listen(express().use(route));
+  const send = async () => {
+    const reply = await api.post('/', 'image/png', Buffer.alloc(2 ** 20 + 1), { 'idempotency-key': 'k' });
+    return [reply.status, reply.headers['retry-after']];
+  };
+  expect([await send(), await send()]).toEqual([
+    [503, undefined],
+    [409, '1'],
+  ]);
+  open();
+  await expect.poll(send).toEqual([409, undefined]);
+  expect(sizes).toEqual([2 ** 20 + 1]);
+});
+
+it.each([
+  [
+    'an HTTPException with a response',
+    () => new HTTPException(429, { res: new Response('no', { status: 429 }) }),
+    false,
+  ],
+  ['an error that is forwarded', () => new ErrResponse(429), true],
+])('frees the key on Hono for a 429 in %s', async (name, error, forward) => {
+  const options = { idempotency: { scope: () => name }, options: { errors: { forward, log() {} } } };
+  const app = new Hono().onError((_error, c) => c.text('no', 429));
+  app.post(
+    '/',
+    onHono(options, () => Promise.reject(error())),
+  );
+  const send = async () => (await app.request('/', { method: 'POST', headers: { 'idempotency-key': 'k' } })).status;
+  expect([await send(), await send()]).toEqual([429, 429]);
+});
+
+it('compares an upload that a guard has bound, and refuses one that multer has taken', async () => {
+  const options = { idempotency: { scope: () => 'uploads' }, options: { errors: { expose: true, log() {} } } };
+  const app = express().post(
+    '/multer',
+    multer().single('scan'),
+    handler(options, () => 1),
+  );
+  const api = await listen(
+    app.post(
+      '/guard',
+      handler({ ...options, before: (ctx) => ctx.bind().then(() => {}) }, () => 1),
+    ),
+  );
+  const send = (path, content) =>
+    api.post(path, MULTIPART, multipart(file('scan', 'a', content)), { 'idempotency-key': path });
+  const statuses = [];
+  for (const content of 'aab') statuses.push((await send('/guard', content)).status);
+  expect([statuses, (await send('/multer', 'a')).json().error]).toEqual([
+    [200, 200, 422],
+    expect.stringContaining('another parser'),
+  ]);
 });
 
 it('compares what an earlier parser has made of a body', async () => {

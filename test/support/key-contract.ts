@@ -123,19 +123,19 @@ export function keyContract(storeFor) {
   it('refuses the key with another method, path, query or body, and takes another spelling of the same', async () => {
     const { pay, runs } = await start();
     const body = '{"amount":5,"note":"a"}';
-    await pay(body, {}, '/pay?a=1&b=x%20y');
+    await pay(body, {}, '/pay?a=1&b=x%20y=');
     const others = [
-      [body, {}, '/pay?a=1&b=x%20y', 'PUT'],
-      [body, {}, '/refund?a=1&b=x%20y'],
-      [body, {}, '/pay?a=2&b=x%20y'],
-      [body, {}, '/pay?a=1%26b=x%20y'],
-      ['{"amount":5,"note":"b"}', {}, '/pay?a=1&b=x%20y'],
+      [body, {}, '/pay?a=1&b=x%20y=', 'PUT'],
+      [body, {}, '/refund?a=1&b=x%20y='],
+      [body, {}, '/pay?a=2&b=x%20y='],
+      [body, {}, '/pay?a=1%26b=x%20y='],
+      ['{"amount":5,"note":"b"}', {}, '/pay?a=1&b=x%20y='],
     ];
     for (const other of others) {
       const reply = await pay(...other);
       expect([reply.status, reply.json().error]).toEqual([422, expect.stringContaining('Idempotency-Key')]);
     }
-    expect(replayed(await pay('{ "note": "\\u0061", "amount": 5.0 }', {}, '/pay?b=x+y&a=1'))).toBe('true');
+    expect(replayed(await pay('{ "note": "\\u0061", "amount": 5.0 }', {}, '/pay?b=x+y%3D&a=1'))).toBe('true');
     expect(runs).toHaveLength(1);
   });
 
