@@ -13,7 +13,7 @@ import { isError } from '../values/built-ins.js';
 import { type Fields, isPlainObject } from '../values/data.js';
 import { setField } from '../values/small-objects.js';
 import { convertTyped, refuseOpaque } from './convert-typed.js';
-import { after, Descent } from './descent.js';
+import { after, Descent, type Work } from './descent.js';
 import { CSV } from './dialects/csv.js';
 import { FORM } from './dialects/form.js';
 import { type DialectRules, type GapRules, TEXT } from './dialects/text.js';
@@ -21,6 +21,9 @@ import { XML } from './dialects/xml.js';
 import { Issues } from './issues.js';
 
 const DIALECTS: Record<Dialect, DialectRules> = { text: TEXT, form: FORM, xml: XML, csv: CSV };
+
+/** A walk counts a record's first fields as one value, so only this many may go uncounted between its pauses. */
+const MOST_AT_ONCE = 16;
 
 const repeated = (received: number | string): Finding =>
   finding('repeated_field', `Expected one value, received ${received}`);
@@ -93,15 +96,20 @@ class TextConverter {
     return this.#refuse(wrongType(shape.kind, value instanceof Blob ? 'a file' : 'nested fields'), value);
   }
 
+  /** Most values are text that reads as its declared kind. No rule in `convert` bears on those. Any other gives undefined. */
+  #plain(value: unknown, shape: Shape): unknown {
+    if (typeof value !== 'string' || value === '') return undefined;
+    const { kind } = shape;
+    if (kind === 'string') return value;
+    const scalar = kind === 'number' || kind === 'boolean' ? this.#scalar(value, shape) : undefined;
+    return typeof scalar === 'object' ? undefined : scalar;
+  }
+
   #child(value: unknown, shape: Shape, optional: boolean): unknown {
-    // Most values are text that reads as its declared kind. None of the rules in `convert` bears on those.
-    if (typeof value === 'string' && value !== '') {
-      const { kind } = shape;
-      if (kind === 'string') return value;
-      const scalar = kind === 'number' || kind === 'boolean' ? this.#scalar(value, shape) : undefined;
-      if (typeof scalar === 'number' || typeof scalar === 'boolean') return scalar;
-    }
-    return !optional && this.#rules.isConverted?.(value, shape) ? value : this.convert(value, shape, optional);
+    return (
+      this.#plain(value, shape) ??
+      (!optional && this.#rules.isConverted?.(value, shape) ? value : this.convert(value, shape, optional))
+    );
   }
 
   #scalar(text: string, shape: Shape): unknown {
@@ -187,13 +195,31 @@ class TextConverter {
   #object(value: unknown, shape: Shape, declared: Shape): unknown {
     if (value instanceof Blob)
       return this.#refuse(wrongType('object', 'a file', 'Expected fields, received a file'), value);
-    const rules = this.#rules;
-    const sent = rules.fieldsOf?.(value, shape, declared, this.#gaps) ?? value;
+    const sent = this.#rules.fieldsOf?.(value, shape, declared, this.#gaps) ?? value;
     if (sent instanceof Unreadable) return this.#refuse(sent, value);
     if (!isPlainObject(sent)) return refuseOpaque(value, shape, this.#issues);
     const result: Fields = {};
+    const keys = Object.keys(sent);
+    // Plain values cannot be at fault, so they need no path, and a record of nothing else needs no descent.
+    let done = 0;
+    for (; done < keys.length && done < MOST_AT_ONCE; done++) {
+      const key = keys[done] as string;
+      const field = shape.fields?.get(key);
+      const plain = field && this.#plain(sent[key], field.shape);
+      if (plain === undefined) break;
+      setField(result, safeKey(key), plain);
+    }
+    if (done === keys.length) return this.#complete(result, sent, shape);
+    return new Descent(sent, this.#fields(result, sent, shape), keys, done);
+  }
+
+  #complete(result: Fields, sent: Fields, shape: Shape): Fields {
+    return this.#rules.complete?.(result, sent, shape, this.#gaps) ?? result;
+  }
+
+  #fields(result: Fields, sent: Fields, shape: Shape): Work<string> {
     let claimed: Map<string, string> | undefined;
-    return new Descent(sent, {
+    return {
       rename: (key) => {
         if (!shape.fields?.size || shape.fields.has(key)) return key;
         claimed ??= new Map();
@@ -202,13 +228,13 @@ class TextConverter {
       visit: (child, name) => {
         const field = shape.fields?.get(name);
         if (field) return this.#child(child, field.shape, !field.required);
-        return rules.ignores?.(name) ? undefined : this.#child(child, shape.member ?? ANY, false);
+        return this.#rules.ignores?.(name) ? undefined : this.#child(child, shape.member ?? ANY, false);
       },
       keep: (converted, name) => {
         if (converted !== undefined) setField(result, safeKey(name), converted);
       },
-      finish: () => rules.complete?.(result, sent, shape, this.#gaps) ?? result,
-    });
+      finish: () => this.#complete(result, sent, shape),
+    };
   }
 
   /** The declared field that a key matches but for case and separators, else the key. `claimed` has the earlier matches. */

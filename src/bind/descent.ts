@@ -7,7 +7,7 @@ import type { Issues } from './issues.js';
 const VALUES_A_STEP = 2000;
 
 /** What a walk does with the children of one list or object. */
-interface Work<Key> {
+export interface Work<Key> {
   /** The name under which a child is visited and kept, where that is not its key. */
   rename?(key: Key): Key;
   /** Gives the child's result, or a `Descent` into it. */
@@ -28,14 +28,16 @@ export class Descent {
   /** Undefined for a list. */
   readonly keys: readonly string[] | undefined;
   readonly work: Work<string | number>;
-  next = 0;
+  next: number;
 
   constructor(list: readonly unknown[], work: Work<number>);
-  constructor(object: Fields, work: Work<string>);
+  /** A walk that has dealt with the first of an object's `keys` itself gives the `next` one's index. */
+  constructor(object: Fields, work: Work<string>, keys?: readonly string[], next?: number);
   constructor(data: readonly unknown[] | Fields, work: Work<string | number>);
-  constructor(data: object, work: Work<string | number>) {
+  constructor(data: object, work: Work<string | number>, keys?: readonly string[], next = 0) {
     this.data = data;
-    this.keys = Array.isArray(data) ? undefined : Object.keys(data);
+    this.keys = keys ?? (Array.isArray(data) ? undefined : Object.keys(data));
+    this.next = next;
     this.work = work;
   }
 }

@@ -81,6 +81,29 @@ export function numberFor(integer: bigint): number | Unreadable {
   );
 }
 
+const [MINUS, DOT, ZERO] = [0x2d, 0x2e, 0x30];
+
+/**
+ * The value of a short number such as `-12.5`, or NaN for any other text. A double holds 15 digits and their power of
+ * ten exactly, so one division rounds just as `Number` does, in a fraction of its time.
+ */
+function shortDecimal(text: string): number {
+  const start = text.charCodeAt(0) === MINUS ? 1 : 0;
+  if (text.length === start || text.length > 15) return Number.NaN;
+  let digits = 0;
+  let scale = 0;
+  for (let at = start; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (digit === DOT - ZERO && scale === 0 && at > start) scale = 1;
+    else return Number.NaN;
+  }
+  const size = scale > 1 ? digits / scale : digits;
+  return start === 0 ? size : -size;
+}
+
 function readNumber(text: string, isInteger: boolean): number | Unreadable {
   const expected = isInteger ? 'integer' : 'number';
   if (!DECIMAL.test(text)) {
@@ -125,6 +148,9 @@ export function readDate(text: string): Date | Unreadable {
 /** Reads text as a declared kind. */
 export function readScalar(text: string, kind: Scalar, isInteger = false): unknown {
   if (kind === 'string') return text;
+  if (kind === 'boolean' && (text === 'true' || text === 'false')) return text === 'true';
+  const short = kind === 'number' ? shortDecimal(text) : Number.NaN;
+  if (!Number.isNaN(short)) return short;
   const trimmed = text.trim();
   switch (kind) {
     case 'number':
@@ -134,7 +160,6 @@ export function readScalar(text: string, kind: Scalar, isInteger = false): unkno
         ? boundedBigInt(trimmed)
         : invalidText('integer', text, `Expected an integer, received ${quote(text)}`);
     case 'boolean':
-      if (text === 'true' || text === 'false') return text === 'true';
       return (
         BOOLEANS.get(trimmed.toLowerCase()) ??
         invalidText('boolean', text, `Expected true or false, received ${quote(text)}`)

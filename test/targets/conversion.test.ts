@@ -18,6 +18,23 @@ describe('numbers', () => {
     expect(await field(z.number(), text)).toEqual({ x });
   });
 
+  it('reads each length of number, with its point anywhere, as Number does', async () => {
+    const digits = '98765432109876543';
+    const texts = [...digits].flatMap((_, last) =>
+      Array.from(
+        { length: last + 1 },
+        (_, point) => `${digits.slice(0, point + 1)}.${digits.slice(point + 1, last + 1)}`,
+      ),
+    );
+    const sent = [...texts, ...texts.map((text) => `-${text}`)];
+    const { form } = await binding(z.object({ x: z.array(z.number()) }));
+    expect(await form(sent.map((text) => `x=${text}`).join('&'))).toEqual({ x: sent.map(Number) });
+  });
+
+  it.each(['-', '.', '-.', '1.2.3', '1-', '1/2', '1:2'])('takes %j for no number', async (text) => {
+    expect(await field(z.number(), text)).toMatchObject(refusal(/decimal number/));
+  });
+
   it.each(['0xff', '0b11', '8px', '1_000', '1,5', 'NaN', 'Infinity', '1 2'])('refuses %j', async (text) => {
     expect(await field(z.number(), text)).toMatchObject(refusal(/decimal number/));
   });
@@ -130,6 +147,19 @@ describe('empty text', () => {
 });
 
 describe('field names', () => {
+  it('keeps XML names apart that differ only in the middle', async () => {
+    const { xml } = await binding(z.object({ bat: z.int(), bit: z.array(z.int()) }));
+    expect(await xml('<r><bit>1</bit><bat>2</bat><bit>3</bit></r>')).toEqual({ bat: 2, bit: [1, 3] });
+  });
+
+  it('converts every field of a wide record, and names the one at fault', async () => {
+    const names = Array.from({ length: 40 }, (_, index) => `f${index}`);
+    const { form } = await binding(z.object(Object.fromEntries(names.map((name) => [name, z.int()]))));
+    const sent = (wrong) => names.map((name, index) => `${name}=${name === wrong ? 'x' : index}`).join('&');
+    expect(await form(sent())).toEqual(Object.fromEntries(names.map((name, index) => [name, index])));
+    for (const path of ['f3', 'f16', 'f39']) expect(await form(sent(path))).toMatchObject({ issues: [{ path }] });
+  });
+
   const Person = z.object({ firstName: z.string() });
 
   it.each(['FIRSTNAME', 'first_name', 'First-Name', 'first+name'])('match %s loosely', async (name) => {

@@ -26,6 +26,7 @@ export class ArrivingTree extends XmlTree {
     this.#counted = 0;
     this.#isAscii = Buffer.byteLength(piece) === piece.length;
     yield* this.#parser.writeInSteps(piece);
+    yield;
     this.#countTo(piece.length);
   }
 

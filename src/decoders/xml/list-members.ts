@@ -75,11 +75,12 @@ function unwrapList(value: unknown, list: Shape): unknown {
   const takesAnyKey = objects.some((shape) => shape.member);
   const [name, ...others] = Object.keys(value).filter((key) => !isAttribute(key) || declared(key));
   if (name === undefined) return takesAnyKey || member.kind === 'any' ? value : [];
-  const holdsNoField = objects.some((shape) => shape.fields?.size) && !takesAnyKey && ![name, ...others].some(declared);
-  if (others.length > 0 && holdsNoField) {
-    return new Unreadable(twoKinds(name, others[0] ?? ''));
+  if (others.length > 0) {
+    const holdsNoField =
+      objects.some((shape) => shape.fields?.size) && !takesAnyKey && ![name, ...others].some(declared);
+    return holdsNoField ? new Unreadable(twoKinds(name, others[0] ?? '')) : value;
   }
-  if (others.length > 0 || name === '#text' || isAttribute(name)) return value;
+  if (name === '#text' || isAttribute(name)) return value;
 
   const content = value[name];
   const field = declared(name);

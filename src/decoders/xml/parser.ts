@@ -44,7 +44,7 @@ export class XmlParser extends SaxesParser<{ defaultXMLVersion: '1.0'; forceXMLV
       this.#hasDoctype = true;
     });
     if (!tree) return;
-    this.on('opentag', () => tree.endAttributes());
+    this.on('opentag', () => this.#attributes > 0 && tree.endAttributes());
     this.on('text', (text) => this.#depth > 0 && tree.addText(text));
     this.on('cdata', (text) => tree.addText(text));
   }
@@ -63,9 +63,9 @@ export class XmlParser extends SaxesParser<{ defaultXMLVersion: '1.0'; forceXMLV
 
   *writeInSteps(text: string): Steps<void> {
     for (let at = 0; at < text.length; at += STEP) {
+      if (at > 0) yield;
       this.write(text.slice(at, at + STEP));
       this.#joinPieces();
-      yield;
     }
   }
 

@@ -46,6 +46,7 @@ export function ownText(text: string, isSplit: boolean): string | Unreadable {
   return isSplit ? new Unreadable('An element stands inside this text, which would lose words', text) : text;
 }
 
+/** Finishes an element whose children are in `fields`. Among children, text counts only if it has words. */
 function withText(
   tree: XmlTree,
   element: number,
@@ -53,18 +54,20 @@ function withText(
   hasElements: boolean,
   hasTarget: boolean,
 ): unknown {
+  if (hasElements && !tree.hasOwnWords(element)) return fields;
   const text = tree.text(element);
   if (!fields) return text;
-  if (text === '' || (hasElements && !hasWords(text))) return fields;
-  add(fields, '#text', ownText(text, hasTarget && hasElements && tree.hasSplitText(element)));
+  if (text !== '') add(fields, '#text', ownText(text, hasTarget && hasElements && tree.hasSplitText(element)));
   return fields;
 }
 
 function valueAtOnce(tree: XmlTree, element: number, key: string, hasTarget: boolean): unknown {
+  const end = tree.after(element);
+  if (end === element + 2 && tree.kind(element + 1) === TEXT) return tree.string(element + 1);
   if (tree.isNil(element)) return nil(tree, element);
   let fields = attributeFields(tree, element, key);
   let hasElements = false;
-  for (let at = tree.content(element), end = tree.after(element); at < end; at = tree.after(at)) {
+  for (let at = tree.content(element); at < end; at = tree.after(at)) {
     if (tree.kind(at) === TEXT) continue;
     const name = tree.key(at);
     hasElements = true;

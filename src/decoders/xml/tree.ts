@@ -12,6 +12,8 @@ export const NAMESPACE = -3;
 const NIL = -4;
 const NOT_NIL = -5;
 
+const NAME_SLOTS = 64;
+
 export const hasWords = (text: string): boolean => /[^ \t\n\r]/.test(text);
 
 /** Whether work on these entries should pause, which it does once in every 2,048. */
@@ -23,10 +25,12 @@ export const spansPause = (from: number, to: number): boolean => from >>> 11 !==
  */
 export class XmlTree {
   readonly #strings: GrowingList<string>;
-  #kinds: Int32Array = new Int32Array(16);
+  #kinds: Int32Array = new Int32Array(256);
   readonly #open: number[] = [];
   #lastClosed = 0;
-  readonly #nilNames = new Set(['xsi:nil']);
+  readonly #names: string[] = new Array(NAME_SLOTS);
+  /** Those beside `xsi:nil`, which needs no declaration. */
+  #nilNames: Set<string> | undefined;
   readonly #limits: Limits;
 
   /** `shareRead` tells how much of the document has been read, where that is known. */
@@ -50,15 +54,26 @@ export class XmlTree {
     this.#kinds[at] = kind;
   }
 
+  /** Gives an earlier copy of a name, if one is at hand. V8 searches its table of keys for each copy that becomes a key. */
+  #shared(name: string): string {
+    const { length } = name;
+    const slot = (name.charCodeAt(0) * 7 + name.charCodeAt(length - 1) + length * 11) % NAME_SLOTS;
+    if (this.#names[slot] !== name) this.#names[slot] = name;
+    return this.#names[slot] as string;
+  }
+
   open(name: string): void {
     this.#open.push(this.length);
-    this.#add(OPEN, name);
+    this.#add(OPEN, this.#shared(name));
   }
 
   addAttribute(name: string, value: string): void {
     const isPrefix = name.startsWith('xmlns:');
-    if (isPrefix && value === XSI && this.#nilNames.add(`${name.slice(6)}:nil`).size > this.#limits.fields + 1) {
-      throw pastLimit(this.#limits, 'fields', 'The document, in its prefixes for xsi,');
+    if (isPrefix && value === XSI && name !== 'xmlns:xsi') {
+      this.#nilNames = (this.#nilNames ?? new Set<string>()).add(`${name.slice(6)}:nil`);
+      if (this.#nilNames.size > this.#limits.fields) {
+        throw pastLimit(this.#limits, 'fields', 'The document, in its prefixes for xsi,');
+      }
     }
     this.#add(isPrefix || name === 'xmlns' ? NAMESPACE : ATTRIBUTE, name);
     this.#add(ATTRIBUTE, value);
@@ -68,7 +83,7 @@ export class XmlTree {
   endAttributes(): void {
     for (let at = (this.#open[this.#open.length - 1] as number) + 1; at < this.length; at += 2) {
       const name = this.string(at);
-      if (!name.endsWith(':nil') || !this.#nilNames.has(name)) continue;
+      if (name !== 'xsi:nil' && !this.#nilNames?.has(name)) continue;
       this.#kinds[at] = /^\s*(?:true|1)\s*$/.test(this.string(at + 1)) ? NIL : NOT_NIL;
     }
   }
@@ -148,6 +163,13 @@ export class XmlTree {
       else if (pieces.push(this.string(at)) === 4096) text += pieces.splice(0).join('');
     }
     return pieces ? text + pieces.join('') : text;
+  }
+
+  hasOwnWords(element: number): boolean {
+    for (let at = this.content(element), end = this.after(element); at < end; at = this.after(at)) {
+      if (this.kind(at) === TEXT && hasWords(this.string(at))) return true;
+    }
+    return false;
   }
 
   /** Tells whether an element stands between two pieces of this one's text. */
