@@ -27,16 +27,28 @@ const loadedLater = readdirSync('src', { recursive: true })
       resolve('src', path, '..', `${target}.ts`),
     ),
   );
-const reachesCore = (path) =>
-  path !== core && !path.endsWith('embedded.ts') && [...entries, ...loadedLater].includes(path);
-const oneCore = {
-  name: 'one-core',
+// Each chunk takes Node about a millisecond to load. So the small files that some of the adapters and OpenAPI share are
+// put in reach of them all, which makes one chunk of those too.
+const routing = [
+  'route/handler',
+  'route/middleware',
+  'route/router',
+  'route/added-routes',
+  'frameworks/path-syntax',
+  'frameworks/express-transport',
+].map((name) => resolve(`src/${name}.ts`));
+const hasRoutes = (path) => ['src/frameworks', 'src/openapi'].some((folder) => path.startsWith(resolve(folder)));
+function addedImports(path) {
+  if (path === core || path.endsWith('embedded.ts') || ![...entries, ...loadedLater].includes(path)) return [];
+  return hasRoutes(path) ? [core, ...routing] : [core];
+}
+const fewChunks = {
+  name: 'few-chunks',
   setup({ onLoad }) {
-    onLoad({ filter: /\.ts$/ }, ({ path }) =>
-      reachesCore(path)
-        ? { contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(core)};`, loader: 'ts' }
-        : undefined,
-    );
+    onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const imports = addedImports(path).map((added) => `\nimport ${JSON.stringify(added)};`);
+      return { contents: readFileSync(path, 'utf8') + imports.join(''), loader: 'ts' };
+    });
   },
 };
 
@@ -44,7 +56,7 @@ rmSync('dist', { recursive: true, force: true });
 await build({
   ...options,
   entryPoints: entries,
-  plugins: [oneCore],
+  plugins: [fewChunks],
   outbase: 'src',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
