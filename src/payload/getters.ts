@@ -6,23 +6,51 @@ import type { Fields } from '../values/data.js';
 import { perObject } from '../values/per-object.js';
 
 /** All that `returns` may declare at one place of a payload. Unions are not settled until the hooks have run. */
-export type Place = readonly Shape[];
+export class Place {
+  /** The places under this one that have been asked for. Only declared keys are kept, since data chooses the others. */
+  readonly #known = new Map<string | number, Place>();
+  /** The members of a list from this one on are all declared alike. */
+  readonly #rest: number;
 
-export const UNDECLARED: Place = [];
+  constructor(readonly branches: readonly Shape[]) {
+    this.#rest = Math.max(0, ...branches.map(({ tuple = [] }) => tuple.length));
+  }
+
+  /** The place of a list's member or an object's field. */
+  under(given: string | number): Place {
+    if (this === UNDECLARED) return this;
+    const key = typeof given === 'number' ? Math.min(given, this.#rest) : given;
+    return this.#known.get(key) ?? this.#find(key);
+  }
+
+  #find(key: string | number): Place {
+    const kind = typeof key === 'number' ? 'list' : 'object';
+    let place = UNDECLARED;
+    let isDeclared = typeof key === 'number';
+    for (const branch of this.branches) {
+      const shape = branch.kind === kind && declaredUnder(branch, key);
+      if (shape) place = place === UNDECLARED ? placeAt(shape) : joined(place)(shape);
+      isDeclared ||= branch.fields?.has(key as string) === true;
+    }
+    if (isDeclared) this.#known.set(key, place);
+    return place;
+  }
+}
+
+export const UNDECLARED: Place = new Place([]);
+
+const placeAt = perObject((shape: Shape) => new Place(alternatives(shape)));
+
+/** A place that holds one shape more. Where that adds nothing it is the same, so a recursive shape has only so many. */
+const joined = perObject((place: Place) =>
+  perObject((shape: Shape): Place => {
+    const branches = [...new Set([...place.branches, ...alternatives(shape)])];
+    return branches.length > place.branches.length ? new Place(branches) : place;
+  }),
+);
 
 export const placeOf = (declared: { readonly shape: Shape } | undefined): Place =>
-  declared ? alternatives(declared.shape) : UNDECLARED;
-
-function under(branch: Shape, key: string | number): Place {
-  const shape = branch.kind === (typeof key === 'number' ? 'list' : 'object') && declaredUnder(branch, key);
-  return shape ? alternatives(shape) : UNDECLARED;
-}
-
-/** The place of a list's member or an object's field. */
-export function placeUnder(place: Place, key: string | number): Place {
-  if (place.length > 1) return [...new Set(place.flatMap((branch) => under(branch, key)))];
-  return place[0] ? under(place[0], key) : UNDECLARED;
-}
+  declared ? placeAt(declared.shape) : UNDECLARED;
 
 /** The getters of a class and of those it extends. The root of the chain has only `__proto__`, which is no data. */
 const gettersOf = perObject((prototype: object): readonly string[] => {
@@ -39,11 +67,11 @@ const declares = ({ fields }: Shape, name: string): boolean => {
 };
 
 /** An instance's fields, with the values of those getters of its class that are declared. No other getter runs. */
-export function withGetters(instance: Fields, place: Place): Fields {
-  const prototype: object | null = place.length > 0 ? Object.getPrototypeOf(instance) : null;
+export function withGetters(instance: Fields, { branches }: Place): Fields {
+  const prototype: object | null = branches.length > 0 ? Object.getPrototypeOf(instance) : null;
   let fields = instance;
   for (const name of prototype ? gettersOf(prototype) : []) {
-    if (Object.hasOwn(instance, name) || !place.some((branch) => declares(branch, name))) continue;
+    if (Object.hasOwn(instance, name) || !branches.some((branch) => declares(branch, name))) continue;
     if (fields === instance) fields = { ...instance };
     setField(fields, name, instance[name]);
   }

@@ -10,7 +10,7 @@ import { type Fields, isObject, isPlainObject } from '../values/data.js';
 import { isBareData, reachesHook } from './flattened/children.js';
 import type { Walk } from './flattened/pending.js';
 import { restoreChildren } from './flattened/restore.js';
-import { type Place, placeUnder, UNDECLARED, withGetters } from './getters.js';
+import { type Place, UNDECLARED, withGetters } from './getters.js';
 import { isInternalKey, refuseSpreadModel, warnOfSpreadModel } from './model-internals.js';
 import { LONG_PAYLOAD, RUN } from './runs.js';
 import { unwrap } from './unwrap.js';
@@ -153,7 +153,7 @@ export class RendererWalk implements Walk {
     const { toJSON } = value;
     if (typeof toJSON !== 'function') return this.#contents(value, depth, place);
     // A Buffer's `toJSON` would make a list of its bytes, only for them to be put together again.
-    if (place.length === 1 && isBase64(place[0] as Shape) && isBytes(value)) return value;
+    if (place.branches.length === 1 && isBase64(place.branches[0] as Shape) && isBytes(value)) return value;
     if (isDate(value) && toJSON === Date.prototype.toJSON && depth > 0 && this.#keepsDates?.()) {
       return Number.isNaN(value.getTime()) ? null : value;
     }
@@ -181,7 +181,7 @@ export class RendererWalk implements Walk {
       const member = list[index];
       this.#count++;
       if (typeof member === 'string' || typeof member === 'number') continue;
-      const walked = this.walk(member, depth + 1, placeUnder(place, index));
+      const walked = this.walk(member, depth + 1, place.under(index));
       if (walked === member) continue;
       if (result === list) result = [...list];
       if (isNativePromise(walked)) return this.#resume(result, undefined, index, walked, depth, place);
@@ -200,7 +200,7 @@ export class RendererWalk implements Walk {
       // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
       if (isInternalKey(key)) warnOfSpreadModel();
-      const walked = this.walk(field, depth + 1, placeUnder(place, key));
+      const walked = this.walk(field, depth + 1, place.under(key));
       // A getter may give a new object each time, and the one to send is the one whose hooks have run.
       if (walked === field && fields[key] === field) continue;
       if (result === fields) result = { ...fields };
@@ -229,7 +229,7 @@ export class RendererWalk implements Walk {
     for (let at = from; at < length; at++) {
       const key = keys?.[at] ?? at;
       this.#count++;
-      const walked = at === from ? pending : this.walk(container[key], depth + 1, placeUnder(place, key));
+      const walked = at === from ? pending : this.walk(container[key], depth + 1, place.under(key));
       container[key] = isNativePromise(walked) ? await walked : walked;
       if (container[key] === undefined && keys) delete container[key];
     }

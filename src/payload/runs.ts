@@ -1,5 +1,5 @@
 import type { Steps } from '../scheduling/slices.js';
-import { type Fields, isObject } from '../values/data.js';
+import type { Fields } from '../values/data.js';
 
 /** A payload of more values than this is long: it is walked, cut and written in slices. */
 export const LONG_PAYLOAD = 50_000;
@@ -7,13 +7,16 @@ export const LONG_PAYLOAD = 50_000;
 export const RUN = 4096;
 
 /** How many values data holds, itself included. The count stops once it is past `most`. */
-function countValues(data: unknown, most: number): number {
-  if (!isObject(data) || ArrayBuffer.isView(data)) return data === undefined ? 0 : 1;
+const countValues = (data: unknown, most: number): number =>
+  typeof data === 'object' && data !== null ? countParts(data, most) : data === undefined ? 0 : 1;
+
+function countParts(data: object, most: number): number {
   let count = 1;
   if (Array.isArray(data)) {
     for (let at = 0; at < data.length && count <= most; at++) count += countValues(data[at], most - count) || 1;
     return count;
   }
+  if (ArrayBuffer.isView(data)) return count;
   for (const key in data) {
     if (count > most) break;
     // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in

@@ -1,4 +1,5 @@
 import type { Reply } from '../contract/reply.js';
+import { plainJson } from '../payload/direct/walked.js';
 import { declaredWriter } from '../payload/direct/writer.js';
 import { jsonResponder } from '../responders/json.js';
 import type { MaybePromise } from '../scheduling/maybe-promise.js';
@@ -6,14 +7,14 @@ import type { RenderContext } from './context.js';
 import { encodedReply } from './encode.js';
 import { forcedType, wantedTypes } from './negotiate.js';
 
-/** Gives the reply in one step, where the route has `returns`, the built-in JSON responder would write it, and no hook runs. */
+/** Gives the reply in one step, where the built-in JSON responder would write it, and no hook runs. */
 export function directReply(payload: object, ctx: RenderContext): MaybePromise<Reply> | undefined {
   const { route, options, setup } = ctx;
   // A hook may yet change the status, so one that is no key is not refused here.
   const returns = ctx.returns?.statuses ? ctx.returns.statuses.answers.get(ctx.exchange.status ?? 200) : ctx.returns;
-  if (!returns || returns.page || options.validateResponses || options.indent) return undefined;
+  if (options.indent || (ctx.returns && (!returns || returns.page || options.validateResponses))) return undefined;
   const type = forcedType(ctx) ?? wantedTypes(ctx, setup.offer(route.produces))[0];
   if (!type || setup.responderFor(type) !== jsonResponder) return undefined;
-  const json = declaredWriter(returns)(payload);
+  const json = returns ? declaredWriter(returns)(payload) : plainJson(payload);
   return json === undefined ? undefined : encodedReply(json, type, ctx.exchange.status ?? 200, ctx);
 }

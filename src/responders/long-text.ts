@@ -1,4 +1,3 @@
-import { inRuns, isLongPayload } from '../payload/runs.js';
 import type { Steps } from '../scheduling/slices.js';
 
 /** How many characters are gathered before they are encoded. */
@@ -28,17 +27,4 @@ export class LongText {
     }
     return bytes;
   }
-}
-
-/** The text of a format that has a line for each member of a list. */
-export function* lines(
-  members: readonly unknown[],
-  line: (member: unknown) => string,
-  start = '',
-): Steps<string | Uint8Array> {
-  const textOf = (run: readonly unknown[]): string => Array.from(run, line).join('');
-  if (!isLongPayload(members)) return start + textOf(members);
-  const text = new LongText();
-  yield* inRuns(members, (from, to) => text.add(textOf(members.slice(from, to))));
-  return yield* text.whole(start);
 }

@@ -1,13 +1,12 @@
 import type { Shape } from '../../contract/shape.js';
 import { settledType } from '../../shape/conversions.js';
 import { ANY, alternatives, isNever } from '../../shape/shape.js';
+import { MOST_FIELDS, readFields } from '../generated.js';
 import { isInternalKey } from '../model-internals.js';
 import { isRequired } from '../returns/cut.js';
 import { LONG_PAYLOAD } from '../runs.js';
 import { LONGEST_KEY } from './scratch.js';
 
-/** Past this many fields, the code would compare each key with too many names. */
-const MOST_FIELDS = 64;
 const IS_SPECIAL = "typeof v.render === 'function' || typeof v.toJSON === 'function' || typeof v.then === 'function'";
 
 /** Code that writes a fixed ASCII text, four bytes at a time. The text reaches it only as numbers. */
@@ -20,7 +19,7 @@ function put(text: string): string {
 
 function putKey(name: string): string {
   const key = `${JSON.stringify(name)}:`;
-  return /^[ -~]*$/.test(key) ? put(key) : `at = json(${JSON.stringify(key)}, at);`;
+  return /^[ -~]*$/.test(key) ? put(key) : `at = raw(${JSON.stringify(key)}, at);`;
 }
 
 /** Whether an object's JSON can be written field by field. JavaScript puts keys that are numbers first. */
@@ -80,10 +79,9 @@ export class Program {
       return at + 1;`;
   }
 
-  /** The loop finds just the own enumerable fields, as JSON.stringify does, and sees those that are not declared too. */
   #object(object: Shape, fallback: string): string {
     const fields = [...(object.fields ?? [])].filter(([, { shape }]) => !isNever(shape));
-    const cases = fields.map(([name], index) => `case ${JSON.stringify(name)}: f${index} = v[key]; break;`);
+    const names = fields.map(([name]) => name);
     const parts = fields.map(
       ([name, field], index) => `if (f${index} !== undefined) {
         at = room(at);
@@ -94,11 +92,8 @@ export class Program {
       }${this.#needsRequired && isRequired(field) ? " else throw new TypeError('A field is missing.');" : ''}`,
     );
     return `if (typeof v !== 'object' || v === null || v.constructor !== Object || ${IS_SPECIAL} || Symbol.iterator in v) ${fallback}
-      let mark = 0x7b${fields.map((_, index) => `, f${index}`).join('')};
-      for (const key in v) {
-        if (!Object.prototype.hasOwnProperty.call(v, key)) continue;
-        switch (key) { ${cases.join('\n')} default: skip(key, v[key]); }
-      }
+      ${readFields(names, 'skip(key, v[key]);')}
+      let mark = 0x7b;
       ${parts.join('\n')}
       if (mark === 0x7b) bytes[at++] = mark;
       bytes[at] = 0x7d;

@@ -1,12 +1,12 @@
-// JSON is put together as bytes in one reused buffer. Joining strings makes a tree of them, and flattening that tree
+// Text is put together as bytes in one reused buffer. Joining strings makes a tree of them, and flattening that tree
 // costs more than JSON.stringify does in all. Each function takes the place to write at, and gives the next.
 
 const SIZE = 2 ** 16;
 /** After `room`, this many bytes can be written. It holds the longest key, and a short string. */
 const SPARE = 2 ** 12;
 export const LONGEST_KEY = 500;
-const LONGEST_SHORT = 200;
-/** This writer cannot pause, so it leaves a longer answer to those that can. */
+export const LONGEST_SHORT = 200;
+/** A writer of a whole payload cannot pause, so it leaves a longer answer to those that can. */
 const LONGEST_TEXT = 2 ** 21;
 
 export const bytes: Buffer = Buffer.alloc(SIZE + SPARE);
@@ -14,11 +14,11 @@ export const view: DataView = new DataView(bytes.buffer, bytes.byteOffset, bytes
 
 let done = '';
 let isAscii = true;
-/** A getter in a payload could start another response, and there is only one buffer. */
-let isWriting = false;
+/** How long the text may become. It is 0 while nothing is being written. */
+let longest = 0;
 
 function flush(at: number): 0 {
-  if (done.length > LONGEST_TEXT) throw GIVE_UP;
+  if (done.length > longest) throw GIVE_UP;
   done += bytes.toString(isAscii ? 'latin1' : 'utf8', 0, at);
   isAscii = true;
   return 0;
@@ -32,45 +32,63 @@ export function room(at: number): number {
 /** Thrown by a writer that leaves a payload to the general way. It is no Error, whose stack would be dear to record. */
 export const GIVE_UP: unique symbol = Symbol('give up');
 
-/** Gives the text that `write` puts into the buffer, or undefined if it throws. The general way words any fault. */
-export function tryWriting(write: (payload: unknown, at: number) => number, payload: unknown): string | undefined {
-  if (isWriting) return undefined;
-  isWriting = true;
+type Write<T> = (data: T, at: number) => number;
+
+/** Gives the text that `write` puts into the buffer. */
+export function written<T>(write: Write<T>, data: T, most: number = Number.POSITIVE_INFINITY): string {
+  // A getter in a payload could start another response, and there is only one buffer.
+  const outer = { done, isAscii, longest, bytes: longest > 0 ? Buffer.from(bytes) : undefined };
+  done = '';
+  longest = most;
   try {
-    flush(write(payload, 0));
+    flush(write(data, 0));
     return done;
-  } catch {
-    return undefined;
   } finally {
-    done = '';
-    isAscii = true;
-    isWriting = false;
+    ({ done, isAscii, longest } = outer);
+    outer.bytes?.copy(bytes);
   }
 }
 
-/** Writes text that is JSON already. */
-export function json(text: string, at: number): number {
-  if (text.length > LONGEST_SHORT) {
-    flush(at);
+/** As `written`, but it gives undefined if `write` throws. The general way words any fault. */
+export function tryWriting(write: Write<unknown>, payload: unknown): string | undefined {
+  try {
+    return written(write, payload, LONGEST_TEXT);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Writes text as it is. */
+export function raw(text: string, start: number): number {
+  const { length } = text;
+  if (length > LONGEST_SHORT) {
+    flush(start);
     done += text;
     return 0;
   }
-  const length = bytes.write(text, at);
-  if (length !== text.length) isAscii = false;
-  return at + length;
+  // A bundler makes the module's constants variables, which the loop would look up again for every byte.
+  const out = bytes;
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0x80) {
+      isAscii = false;
+      return start + out.write(text, start);
+    }
+    out[start + index] = code;
+  }
+  return start + length;
 }
 
 export function string(text: string, start: number): number {
   const { length } = text;
-  if (length > LONGEST_SHORT) return json(JSON.stringify(text), start);
-  // A bundler makes the module's constants variables, which the loop would look up again for every byte.
+  if (length > LONGEST_SHORT) return raw(JSON.stringify(text), start);
   const out = bytes;
   let at = start;
   out[at++] = 0x22;
   for (let index = 0; index < length; index++) {
     const code = text.charCodeAt(index);
     if (code < 0x80 && code >= 0x20 && code !== 0x22 && code !== 0x5c) out[at++] = code;
-    else if (code < 0x80 || code >= 0xd800) return json(JSON.stringify(text), start);
+    else if (code < 0x80 || code >= 0xd800) return raw(JSON.stringify(text), start);
     else at = wide(code, at);
   }
   out[at] = 0x22;
@@ -78,7 +96,7 @@ export function string(text: string, start: number): number {
 }
 
 /** UTF-8 for a character that is neither ASCII nor a surrogate. */
-function wide(code: number, start: number): number {
+export function wide(code: number, start: number): number {
   let at = start;
   isAscii = false;
   if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
@@ -90,9 +108,55 @@ function wide(code: number, start: number): number {
   return at + 1;
 }
 
-export function number(value: number, start: number): number {
+function digits(whole: number, start: number): number {
   const out = bytes;
-  const text = Number.isFinite(value) ? `${value}` : 'null';
-  for (let index = 0; index < text.length; index++) out[start + index] = text.charCodeAt(index);
-  return start + text.length;
+  let end = start + 1;
+  for (let power = 10; power <= whole; power *= 10) end++;
+  for (let at = end, rest = whole; at > start; rest = (rest / 10) | 0) out[--at] = 0x30 + (rest % 10);
+  return end;
+}
+
+/**
+ * Writes a number as JSON does. JavaScript's search for the shortest digits is slow, and most numbers need none: no two
+ * decimals of up to 15 digits are the same double, so one that gives this double back is the shortest.
+ */
+export function number(value: number, start: number): number {
+  const size = Math.abs(value);
+  const scaled = Math.round(size * 1e4);
+  if (!(size < 1e9) || scaled / 1e4 !== size) return raw(Number.isFinite(value) ? `${value}` : 'null', start);
+  const out = bytes;
+  const whole = size | 0;
+  let at = start;
+  if (value < 0) out[at++] = 0x2d;
+  at = digits(whole, at);
+  let rest = (scaled - whole * 1e4) | 0;
+  if (rest > 0) out[at++] = 0x2e;
+  for (; rest > 0; rest = (rest % 1000) * 10) out[at++] = 0x30 + ((rest / 1000) | 0);
+  return at;
+}
+
+/** The records of a list repeat their keys. So this keeps the bytes that `write` last gave for a short key, 16 at most. */
+export function keyWriter(write: Write<string>): Write<string> {
+  const keys: (string | undefined)[] = new Array(1024).fill(undefined);
+  const lengths = new Uint8Array(1024);
+  const words = new Int32Array(1024 * 4);
+  const out = view;
+  const writeNew = (key: string, at: number, slot: number): number => {
+    const end = write(key, at);
+    if (key.length > 16 || end - at > 16) return end;
+    for (let index = at; index < end; index++) if (out.getUint8(index) >= 0x80) return end;
+    keys[slot] = key;
+    lengths[slot] = end - at;
+    for (let word = 0; word < 4; word++) words[slot * 4 + word] = out.getInt32(at + word * 4, true);
+    return end;
+  };
+  return (key, at) => {
+    const slot = ((key.charCodeAt(0) & 0x3f) << 4) | (key.length & 0xf);
+    if (keys[slot] !== key) return writeNew(key, at, slot);
+    out.setInt32(at, words[slot * 4] as number, true);
+    out.setInt32(at + 4, words[slot * 4 + 1] as number, true);
+    out.setInt32(at + 8, words[slot * 4 + 2] as number, true);
+    out.setInt32(at + 12, words[slot * 4 + 3] as number, true);
+    return at + (lengths[slot] as number);
+  };
 }

@@ -6,12 +6,13 @@ import { Chooser } from '../../shape/choose.js';
 import { OUTPUT } from '../../shape/readings.js';
 import { LongDecimal } from '../../values/long-decimal.js';
 import { perObject } from '../../values/per-object.js';
+import { generated } from '../generated.js';
 import { isInternalKey } from '../model-internals.js';
 import { cutOf } from '../returns/cut.js';
 import type { Declared } from '../returns/returns.js';
 import { needsNoWalk } from './plain.js';
 import { Program } from './program.js';
-import { bytes, GIVE_UP, json, number, room, string, tryWriting, view } from './scratch.js';
+import { bytes, GIVE_UP, number, raw, room, string, tryWriting, view } from './scratch.js';
 
 /** It gives undefined where the payload has to be walked, cut and written in turn. */
 type JsonWriter = (payload: unknown) => string | undefined;
@@ -22,7 +23,7 @@ function skip(key: string, value: unknown): void {
   if (isInternalKey(key) || !needsNoWalk(value)) throw GIVE_UP;
 }
 
-function generate({ shape, needsRequired }: Declared): Write {
+function generate({ shape, needsRequired }: Declared): Write | undefined {
   const program = new Program(needsRequired);
   const root = program.write(shape, 'payload');
   const cuts: ReturnType<typeof cutOf>[] = [];
@@ -36,20 +37,16 @@ function generate({ shape, needsRequired }: Declared): Write {
     const data = cuts[index](value, chooser);
     if (typeof data === 'string') return string(data, at);
     if (typeof data === 'number') return number(data, at);
-    return json(typeof data !== 'object' || data instanceof LongDecimal ? String(data) : JSON.stringify(data), at);
+    return raw(typeof data !== 'object' || data instanceof LongDecimal ? String(data) : JSON.stringify(data), at);
   };
-  const helpers = { bytes, view, room, json, string, number, skip, other };
-  const code = `'use strict'; ${program.functions.join('\n')}
+  const helpers = { bytes, view, room, raw, string, number, skip, other };
+  const code = `${program.functions.join('\n')}
     return (payload) => { const depth = 0; let at = 0; ${root} return at; };`;
-  return new Function(...Object.keys(helpers), code)(...Object.values(helpers));
+  return generated(code, helpers);
 }
 
 /** Where the runtime forbids generated code, the writer always gives undefined, and the closures of the cut serve. */
 export const declaredWriter: (declared: Declared) => JsonWriter = perObject((declared: Declared): JsonWriter => {
-  try {
-    const write = generate(declared);
-    return (payload) => tryWriting(write, payload);
-  } catch {
-    return () => undefined;
-  }
+  const write = generate(declared);
+  return (payload) => write && tryWriting(write, payload);
 });

@@ -10,12 +10,17 @@ import { isDate } from '../../values/built-ins.js';
 import { type Fields, isObject } from '../../values/data.js';
 import { LongDecimal } from '../../values/long-decimal.js';
 import { perObject } from '../../values/per-object.js';
+import { generated, MOST_FIELDS, readFields } from '../generated.js';
 import { inRuns } from '../runs.js';
 
 export type Cut = (data: unknown) => unknown;
 /** Makes the last form of a scalar or a file, given all that is declared in its place. */
 export type Finish = (shape: Shape) => Cut | undefined;
-type PartCut = (data: unknown, chooser: Chooser) => unknown;
+interface PartCut {
+  (data: unknown, chooser: Chooser): unknown;
+  /** The `typeof` of values that it gives back as they are, so that it need not be called for them. */
+  settled?: string | undefined;
+}
 type CutFor = (shape: Shape) => PartCut;
 
 const same: Cut = (data) => data;
@@ -43,31 +48,49 @@ export const MISSING = 'Required';
 /** A library may list a field of any type as required, although `undefined` is one of its values. */
 export const isRequired = ({ required, shape }: Field): boolean => required && !canBe(shape, 'any');
 
+interface FieldCut {
+  readonly name: string;
+  readonly cut: PartCut;
+  readonly required: boolean;
+}
+
+function lacks(name: string, chooser: Chooser): void {
+  if (chooser.needsRequired) throw new Mismatch(MISSING, TYPE, [name]);
+}
+
+/** What the loop in `objectCut` does, spelled out: V8 builds an object several times faster where the code names its keys. */
+function spelledOut(fields: readonly FieldCut[]): PartCut | undefined {
+  const names = fields.map(({ name }) => name);
+  if (names.length > MOST_FIELDS || names.includes('__proto__')) return undefined;
+  const steps = fields.map(({ name, cut: { settled }, required }, at) => {
+    const key = JSON.stringify(name);
+    const kept = settled ? `typeof f${at} === '${settled}' ? f${at} :` : '';
+    return `if (f${at} !== undefined) result[${key}] = ${kept} cutAt(${key}, cuts[${at}], f${at}, chooser);
+      ${required ? `else lacks(${key}, chooser);` : ''}`;
+  });
+  const code = `return (v, chooser) => { ${readFields(names)} const result = {}; ${steps.join('\n')} return result; };`;
+  return generated(code, { cutAt, lacks, cuts: fields.map(({ cut }) => cut) });
+}
+
 function objectCut(shape: Shape, cutFor: CutFor): PartCut {
   const fields = [...(shape.fields ?? [])]
     .filter(([, field]) => !isNever(field.shape))
     .map(([name, field]) => ({ name, cut: cutFor(field.shape), required: isRequired(field) }));
-  const declaredAt = shape.member && otherKeys(shape);
+  const named: PartCut =
+    spelledOut(fields) ??
+    ((data, chooser) => {
+      const result: Fields = {};
+      for (const { name, cut, required } of fields) {
+        const value = fieldOf(data as Fields, name);
+        if (value !== undefined) setField(result, name, cutAt(name, cut, value, chooser));
+        else if (required) lacks(name, chooser);
+      }
+      return result;
+    });
+  if (!shape.member) return named;
+  const declaredAt = otherKeys(shape);
   return (data, chooser) => {
-    const result: Fields = {};
-    let at = 0;
-    // Data mostly begins with the declared fields, in their order, and for-in reads those faster than `fieldOf` does.
-    for (const key in data as Fields) {
-      const field = fields[at];
-      // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
-      if (!field || key !== field.name || !Object.prototype.hasOwnProperty.call(data, key)) break;
-      const value = (data as Fields)[key];
-      if (value === undefined) break;
-      setField(result, key, cutAt(key, field.cut, value, chooser));
-      at++;
-    }
-    for (; at < fields.length; at++) {
-      const { name, cut, required } = fields[at] as (typeof fields)[number];
-      const value = fieldOf(data as Fields, name);
-      if (value !== undefined) setField(result, name, cutAt(name, cut, value, chooser));
-      else if (required && chooser.needsRequired) throw new Mismatch(MISSING, TYPE, [name]);
-    }
-    if (!declaredAt) return result;
+    const result = named(data, chooser) as Fields;
     for (const [name, value] of Object.entries(data as Fields)) {
       const declared = value === undefined || shape.fields?.has(name) ? undefined : declaredAt(name);
       if (declared && !isNever(declared)) setField(result, name, cutAt(name, cutFor(declared), value, chooser));
@@ -127,17 +150,19 @@ function compile(shape: Shape, cutFor: CutFor): PartCut {
   const forScalar = scalarCut(shape);
   // Bytes and a Decimal128 are objects that stand for a scalar.
   const mayConvertObject = alternatives(shape).some(isBase64) || (takesScalars && !forObject);
-  return (data, chooser) => {
+  const cutAny: PartCut = (data, chooser) => {
     if (data === null || data === undefined) return data;
     // Text in the place of an object may be that object's JSON, with every field in it.
-    const isScalar = typeof data !== 'object' || isDate(data) || data instanceof LongDecimal;
-    if (isScalar && takesScalars) return forScalar(data, chooser);
+    if (takesScalars && (typeof data !== 'object' || isDate(data) || data instanceof LongDecimal))
+      return forScalar(data, chooser);
     const encoded = mayConvertObject ? forScalar(data, chooser) : data;
     if (encoded !== data) return encoded;
     const cut = Array.isArray(data) ? forList : hasFields(data) ? forObject : isOpen ? same : undefined;
     if (!cut) throw wrongKind(shape, data);
     return cut(data, chooser);
   };
+  cutAny.settled = settledType(shape);
+  return cutAny;
 }
 
 /**

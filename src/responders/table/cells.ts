@@ -1,15 +1,19 @@
 import type { OutputCell } from '../../contract/output-table.js';
 import { hasOwnFields } from '../../payload/dates.js';
 import { isDate } from '../../values/built-ins.js';
-import { type Fields, isObject } from '../../values/data.js';
+import type { Fields } from '../../values/data.js';
 import { LongDecimal } from '../../values/long-decimal.js';
 import { writeJson } from '../json.js';
 
 /** A way into a record. Two paths may have one column, as the key `a.b` and the field `b` of `a` do. */
 export interface Path {
+  readonly key: string;
   readonly column: string;
   /** The paths that go on from here, by their keys. */
   inner: Map<string, Path> | undefined;
+  /** Records mostly repeat their keys in order. These are the paths that last came first under this one, and after it. */
+  first: Path | undefined;
+  next: Path | undefined;
   /** Where the table has the column, once it has looked that up. */
   place: number | undefined;
   /** Whether a cell here has held something, where one was seen. */
@@ -22,17 +26,25 @@ export type Visit = (path: Path, cell: OutputCell | undefined) => void;
 /** Data chooses the keys, and a stream may have no end. Past this number, a path is made anew for each cell. */
 const MOST_PATHS = 10_000;
 
-const pathTo = (column: string): Path => ({ column, inner: undefined, place: undefined, isFilled: undefined });
+const pathTo = (key: string, column: string): Path => ({
+  key,
+  column,
+  inner: undefined,
+  first: undefined,
+  next: undefined,
+  place: undefined,
+  isFilled: undefined,
+});
 
 /** Finds the cells of one table's records. It keeps their paths, as spelling out a column costs more than its cell. */
 export class CellFinder {
-  readonly #root = pathTo('');
-  readonly #asJson: ReadonlySet<string> | undefined;
+  readonly #root = pathTo('', '');
+  readonly asJson: ReadonlySet<string> | undefined;
   #paths = 0;
 
   /** An object in one of the columns `asJson` is one cell, which holds it as JSON. */
   constructor(asJson?: ReadonlySet<string>) {
-    this.#asJson = asJson;
+    this.asJson = asJson;
   }
 
   each(record: unknown, visit: Visit): void {
@@ -42,33 +54,55 @@ export class CellFinder {
 
   /** Visits the cells of an object's fields, and gives whether it has any fields. */
   #fields(fields: Fields, outer: Path, visit: Visit): boolean {
-    let hasAny = false;
+    let path: Path | undefined;
     for (const key in fields) {
       // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
-      hasAny = true;
-      this.#value(fields[key], outer, key, visit);
+      path = this.#value(fields[key], outer, path, key, visit);
     }
-    return hasAny;
+    return path !== undefined;
   }
 
-  #value(value: unknown, outer: Path, key: string, visit: Visit): void {
-    const path = outer.inner?.get(key) ?? this.#newPath(outer, key);
-    if (!isObject(value) || isDate(value) || value instanceof LongDecimal) {
-      const isEmpty = value === null || (typeof value === 'number' && !Number.isFinite(value));
-      visit(path, isEmpty ? '' : (value as OutputCell | undefined));
-    } else if (this.#asJson?.has(path.column)) visit(path, writeJson(value));
-    else if (Array.isArray(value)) {
-      // For-in is slow on a list.
+  /** Visits the cells of the field that follows `previous`, and gives its path. */
+  #value(value: unknown, outer: Path, previous: Path | undefined, key: string, visit: Visit): Path {
+    const likely = previous ? previous.next : outer.first;
+    const path = likely !== undefined && likely.key === key ? likely : this.#find(outer, previous, key);
+    if (typeof value === 'object' && value !== null) this.#object(value, path, visit);
+    else
+      visit(
+        path,
+        value === null || (typeof value === 'number' && !Number.isFinite(value)) ? '' : (value as OutputCell),
+      );
+    return path;
+  }
+
+  #object(value: object, path: Path, visit: Visit): void {
+    const isList = Array.isArray(value);
+    if (!isList && (isDate(value) || value instanceof LongDecimal)) visit(path, value as OutputCell);
+    else if (this.asJson?.has(path.column)) visit(path, writeJson(value));
+    else if (isList) {
+      // For-in is slow on a list, and so is reading a member by its key. A list may have holes, and fields too.
       const keys = Object.keys(value);
-      for (const key of keys) this.#value((value as unknown as Fields)[key], path, key, visit);
-      if (keys.length === 0) visit(path, '');
+      const isDense = keys[value.length - 1] === `${value.length - 1}`;
+      let last: Path | undefined;
+      for (let at = 0; at < keys.length; at++) {
+        const key = keys[at] as string;
+        const member = isDense && at < value.length ? value[at] : (value as unknown as Fields)[key];
+        last = this.#value(member, path, last, key, visit);
+      }
+      if (!last) visit(path, '');
     } else if (!this.#fields(value as Fields, path, visit)) visit(path, '');
   }
 
-  #newPath(outer: Path, key: string): Path {
-    const path = pathTo(outer === this.#root ? key : `${outer.column}.${key}`);
-    if (this.#paths++ < MOST_PATHS) outer.inner = (outer.inner ?? new Map()).set(key, path);
+  #find(outer: Path, previous: Path | undefined, key: string): Path {
+    let path = outer.inner?.get(key);
+    if (!path) {
+      path = pathTo(key, outer === this.#root ? key : `${outer.column}.${key}`);
+      if (this.#paths++ >= MOST_PATHS) return path;
+      outer.inner = (outer.inner ?? new Map()).set(key, path);
+    }
+    if (previous) previous.next = path;
+    else outer.first = path;
     return path;
   }
 }

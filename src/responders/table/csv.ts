@@ -2,12 +2,14 @@ import { guardFormula } from '../../content-type/formula-guard.js';
 import type { Options } from '../../contract/options.js';
 import type { OutputCell, OutputColumn, OutputTable } from '../../contract/output-table.js';
 import type { ItemWriter, Responder, ResponderContext } from '../../contract/responder.js';
+import { bytes, LONGEST_SHORT, number, raw, room, wide, written } from '../../payload/direct/scratch.js';
+import { RUN } from '../../payload/runs.js';
 import { inSlices, type Steps } from '../../scheduling/slices.js';
 import { isRecord } from '../../values/data.js';
 import { decline } from '../../values/decline.js';
 import { LongDecimal } from '../../values/long-decimal.js';
-import { lines } from '../long-text.js';
-import { tableOfRecords } from './table.js';
+import { LongText } from '../long-text.js';
+import { MOST_SPARSE_CELLS, tableOfRecords } from './table.js';
 
 /** Semicolons and tabs are always quoted: a spreadsheet in another locale would split the cell there, guard and all. */
 const SPLITS = /[",;\t\r\n]|^sep=/i;
@@ -21,24 +23,70 @@ function textCell(text: string, splits: RegExp): string {
   return splits.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+/** The ASCII characters that can make `textCell` change a text: anywhere in it, or only as its first. */
+const ANYWHERE = 2;
+const AS_FIRST = 1;
+const MATTERS = Uint8Array.from({ length: 0x80 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  if (character === '=' || SPLITS_OR_PIPE.test(character)) return ANYWHERE;
+  return guardFormula(`${character}=`) === `${character}=` ? 0 : AS_FIRST;
+});
+
+/** Writes what `textCell` gives. Most text stays as it is, which shows while it is copied. */
+function writeText(text: string, splits: RegExp, start: number): number {
+  const out = bytes;
+  const matters = MATTERS;
+  const { length } = text;
+  if (length > LONGEST_SHORT) return raw(textCell(text, splits), start);
+  let at = start;
+  for (let index = 0, harmless = 0; index < length; index++, harmless = AS_FIRST) {
+    const code = text.charCodeAt(index);
+    if (code < 0x80 && (matters[code] as number) <= harmless) out[at++] = code;
+    else if (code < 0x80 || code >= 0xd800) return raw(textCell(text, splits), start);
+    else at = wide(code, at);
+  }
+  return at;
+}
+
 /** Writes the lines of one table. */
 function linesOf(table: OutputTable, { delimiter, decimal, bom }: Options['csv']) {
   const { columns } = table;
   const splits = delimiter === '|' ? SPLITS_OR_PIPE : SPLITS;
+  const mark = delimiter.charCodeAt(0);
+  const keepsNumbers = decimal ? decimal !== ',' : delimiter !== ';';
   const numberCell = (text: string): string => {
-    if (decimal !== ',') return delimiter === ';' && !decimal && LIKE_THOUSANDS.test(text) ? `${text}0` : text;
-    if (!text.includes('.')) return text;
+    if (keepsNumbers || !text.includes('.')) return text;
+    if (decimal !== ',') return LIKE_THOUSANDS.test(text) ? `${text}0` : text;
     // A file of one column does not show its delimiter, so a reader would take a bare comma for it.
     return delimiter === ',' || columns.length === 1 ? `"${text.replace('.', ',')}"` : text.replace('.', ',');
   };
   // The first row of a stream may add columns, so they are described no sooner than they are written.
   let described: OutputColumn[] | undefined;
   const describe = (): OutputColumn[] => (described ??= table.describe());
-  const write = (cell: OutputCell | LongDecimal, at: number): string => {
-    if (typeof cell !== 'string')
-      return typeof cell === 'number' || cell instanceof LongDecimal ? numberCell(String(cell)) : String(cell);
-    // A declared decimal is read by the rules for numbers, so it is written by them.
-    return describe()[at]?.format === 'decimal' && DECIMAL.test(cell) ? numberCell(cell) : textCell(cell, splits);
+  const writeCell = (cell: OutputCell | LongDecimal, column: OutputColumn, at: number): number => {
+    if (typeof cell === 'string') {
+      // A declared decimal is read by the rules for numbers, so it is written by them.
+      return column.format === 'decimal' && DECIMAL.test(cell)
+        ? raw(numberCell(cell), at)
+        : writeText(cell, splits, at);
+    }
+    if (typeof cell === 'number') return keepsNumbers ? number(cell, at) : raw(numberCell(String(cell)), at);
+    if (typeof cell === 'boolean') return raw(cell ? 'true' : 'false', at);
+    return raw(cell instanceof LongDecimal ? numberCell(String(cell)) : String(cell), at);
+  };
+  const writeRows = (records: readonly unknown[], start: number): number => {
+    const out = bytes;
+    let at = start;
+    for (const record of records) {
+      const cells = table.row(record);
+      const all = describe();
+      for (let place = 0; place < cells.length; place++) {
+        if (place > 0) out[at++] = mark;
+        at = room(writeCell(cells[place] as OutputCell, all[place] as OutputColumn, at));
+      }
+      at = room(raw(cells.length < 2 && (cells[0] ?? '') === '' ? '""\r\n' : '\r\n', at));
+    }
+    return at;
   };
   return {
     // A reader finds the delimiter in the header, so no other may stand bare in it.
@@ -46,15 +94,41 @@ function linesOf(table: OutputTable, { delimiter, decimal, bom }: Options['csv']
       `${bom ? '\uFEFF' : ''}${describe()
         .map(({ heading }) => textCell(heading, SPLITS_OR_PIPE))
         .join(delimiter)}\r\n`,
-    row: (record: unknown): string => `${table.row(record).map(write).join(delimiter) || '""'}\r\n`,
+    rows: (records: readonly unknown[]): string => written(writeRows, records),
   };
 }
 
-function* csvOf(records: readonly unknown[], ctx: ResponderContext): Steps<string | Uint8Array> {
-  const table = yield* tableOfRecords({ shape: ctx.shape, titles: ctx.options.csv.titles }, records);
-  if (table.columns.length === 0) return '';
-  const { header, row } = linesOf(table, ctx.options.csv);
-  return yield* lines(records, row, header());
+function* textOf(table: OutputTable, records: readonly unknown[], options: Options['csv']): Steps<string | Uint8Array> {
+  const { header, rows } = linesOf(table, options);
+  const text = new LongText();
+  const run = Math.ceil(RUN / table.columns.length);
+  for (let from = 0; from < records.length; from += run) {
+    if (from > 0) yield;
+    text.add(rows(records.slice(from, from + run)));
+  }
+  return yield* text.whole(header());
+}
+
+/** Most lists show all of their columns in this many records, which spares a search through the rest. */
+const FIRST_RECORDS = 8;
+
+function* csvOf(
+  records: readonly unknown[],
+  { shape, options: { csv } }: ResponderContext,
+): Steps<string | Uint8Array> {
+  const layout = { shape, titles: csv.titles };
+  if (records.length > FIRST_RECORDS) {
+    const likely = yield* tableOfRecords(layout, records.slice(0, FIRST_RECORDS));
+    const size = likely.columns.length * records.length;
+    try {
+      // A larger table may be nearly empty, which only the search tells.
+      if (size > 0 && size <= MOST_SPARSE_CELLS) return yield* textOf(likely, records, csv);
+    } catch {
+      // A later record has another column. Any other fault is met again below.
+    }
+  }
+  const table = yield* tableOfRecords(layout, records);
+  return table.columns.length === 0 ? '' : yield* textOf(table, records, csv);
 }
 
 /** Writes a record or a list of records, with nested fields as `author.name`. */
@@ -65,7 +139,7 @@ export const csvResponder: Responder = (value, ctx) => {
 
 csvResponder.items = (ctx): ItemWriter => {
   const table = ctx.table();
-  const { header, row } = linesOf(table, ctx.options.csv);
+  const { header, rows } = linesOf(table, ctx.options.csv);
   return {
     start: table.isFixed ? header() : '',
     get end() {
@@ -73,7 +147,7 @@ csvResponder.items = (ctx): ItemWriter => {
     },
     item(data) {
       const hasHeader = table.isFixed;
-      const line = row(data);
+      const line = rows([data]);
       return hasHeader ? line : header() + line;
     },
     takes: isRecord,

@@ -1,7 +1,9 @@
+import { memoize } from '../../content-type/memoize.js';
 import type { OutputColumn } from '../../contract/output-table.js';
 import type { Shape } from '../../contract/shape.js';
 import { fieldsTitled } from '../../shape/field-names.js';
 import { alternatives } from '../../shape/shape.js';
+import { perObject } from '../../values/per-object.js';
 
 /** What is declared for a column such as `author.born`. A field's own name may hold dots too. */
 function declaredFor(column: string, shapes: readonly Shape[]): readonly Shape[] {
@@ -52,17 +54,28 @@ function titled(columns: readonly string[], records: readonly Shape[]): string[]
   });
 }
 
-/** Describes the columns of a table. `shape` declares a record or a list of them. */
-export function describeColumns(columns: readonly string[], shape: Shape | undefined, titles = false): OutputColumn[] {
-  const records = (shape ? alternatives(shape) : []).flatMap((each) =>
+/** The records that a shape declares, by themselves or in a list, and what it says of a column of theirs. */
+const tableOf = perObject((shape: Shape) => {
+  const records = alternatives(shape).flatMap((each) =>
     each.kind === 'list' ? [...(each.tuple ?? []), ...(each.member ? [each.member] : [])].flatMap(alternatives) : each,
   );
-  const headings = titles ? titled(columns, records) : columns;
-  return columns.map((column, at) => {
+  const describe = memoize((column): Omit<OutputColumn, 'heading'> => {
     const shapes = declaredFor(column, records);
     const [format, ...others] = new Set(
       shapes.filter(({ kind }) => kind === 'string' || kind === 'any').map((each) => each.format),
     );
-    return { heading: headings[at] as string, shapes, format: others.length > 0 ? undefined : format };
+    return { shapes, format: others.length > 0 ? undefined : format };
+  });
+  return { records, describe };
+});
+
+/** Describes the columns of a table. `shape` declares a record or a list of them. */
+export function describeColumns(columns: readonly string[], shape: Shape | undefined, titles = false): OutputColumn[] {
+  if (!shape) return columns.map((heading) => ({ heading, shapes: [], format: undefined }));
+  const { records, describe } = tableOf(shape);
+  const headings = titles ? titled(columns, records) : columns;
+  return columns.map((column, at) => {
+    const { shapes, format } = describe(column);
+    return { heading: headings[at] as string, shapes: [...shapes], format };
   });
 }

@@ -7,7 +7,7 @@ import { declaredColumns, parentsOf, withDeclared } from './columns.js';
 import { describeColumns } from './describe.js';
 
 /** A table of more cells than this has to have a value in a tenth of them. */
-const MOST_SPARSE_CELLS = 1_000_000;
+export const MOST_SPARSE_CELLS = 1_000_000;
 
 /** A responder that lets this error through has declined the value, so no table format needs a check of its own. */
 export class NearlyEmptyTable extends RangeError {}
@@ -23,7 +23,7 @@ function tableWith(
   { shape, titles }: Layout,
   start: readonly string[],
   isFixed: boolean,
-  asJson?: ReadonlySet<string>,
+  finder: CellFinder,
 ): OutputTable {
   const columns: string[] = [];
   const places = new Map<string, number>();
@@ -35,30 +35,30 @@ function tableWith(
   };
   for (const column of start) add(column);
   let takesColumns = !isFixed;
-  const finder = new CellFinder(asJson);
 
+  /** Where a cell goes whose path is new to the table, or undefined if it has no column and needs none. */
+  const placeFor = (path: Path, cell: OutputCell | undefined): number | undefined => {
+    const { column } = path;
+    path.place = places.get(column);
+    if (path.place !== undefined) return path.place;
+    // A nested record or a list that is empty in this row is no new column.
+    if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || finder.asJson)) return undefined;
+    if (takesColumns) return add(column);
+    throw new TypeError(
+      `An item of a CSV stream or a sheet has the new column ${column}. The first item fixes the columns.`,
+    );
+  };
+  const put = (path: Path, cell: OutputCell | undefined, cells: (OutputCell | undefined)[]): void => {
+    if (cell === undefined && !takesColumns) return;
+    const place = path.place ?? placeFor(path, cell);
+    if (place === undefined) return;
+    if (cells[place] !== undefined)
+      throw new TypeError(`Two fields of a record would both be the CSV column ${path.column}.`);
+    cells[place] = cell ?? '';
+  };
   const row = (record: unknown): OutputCell[] => {
     const cells: (OutputCell | undefined)[] = new Array(columns.length);
-    const put = (path: Path, cell: OutputCell | undefined): void => {
-      if (cell === undefined && !takesColumns) return;
-      const { column } = path;
-      path.place ??= places.get(column);
-      let { place } = path;
-      if (place === undefined) {
-        // A nested record or a list that is empty in this row is no new column.
-        if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || asJson)) return;
-        if (!takesColumns) {
-          throw new TypeError(
-            `An item of a CSV stream or a sheet has the new column ${column}. The first item fixes the columns.`,
-          );
-        }
-        place = add(column);
-      }
-      if (cells[place] !== undefined)
-        throw new TypeError(`Two fields of a record would both be the CSV column ${column}.`);
-      cells[place] = cell ?? '';
-    };
-    finder.each(record, put);
+    finder.each(record, (path, cell) => put(path, cell, cells));
     takesColumns = false;
     for (let place = 0; place < columns.length; place++) cells[place] ??= '';
     return cells as OutputCell[];
@@ -101,7 +101,7 @@ export function* tableOfRecords(layout: Layout, records: readonly unknown[]): St
   const columns = found.filter((column) => !parents.has(column) || isFilled.get(column));
   const size = columns.length * records.length;
   // A null counts as a value here: the record has that field, so the table is no larger than the data.
-  if (size <= MOST_SPARSE_CELLS || cells * 10 >= size) return tableWith(layout, columns, true);
+  if (size <= MOST_SPARSE_CELLS || cells * 10 >= size) return tableWith(layout, columns, true, finder);
   throw new NearlyEmptyTable(`The records would make a table of ${size} cells, over 90% of them empty.`);
 }
 
@@ -109,9 +109,9 @@ export function* tableOfRecords(layout: Layout, records: readonly unknown[]): St
 export function tableFor(layout: Layout, records: readonly unknown[] | undefined): OutputTable {
   if (records) return atOnce(tableOfRecords(layout, records));
   const declared = layout.shape && declaredColumns(layout.shape);
-  if (!declared) return tableWith(layout, [], false);
+  if (!declared) return tableWith(layout, [], false, new CellFinder());
   // A stream's header goes out before its data is known, so a value of open size has one cell.
   const { open, takesOthers } = declared;
   const columns = declared.columns.filter((column) => !parentsOf(column).some((each) => open.has(each)));
-  return tableWith(layout, columns, !takesOthers && columns.length > 0, open);
+  return tableWith(layout, columns, !takesOthers && columns.length > 0, new CellFinder(open));
 }

@@ -1,7 +1,9 @@
 import { memoize } from '../../content-type/memoize.js';
 import { isXmlName, XSI } from '../../content-type/xml-names.js';
+import { bytes, keyWriter, LONGEST_SHORT, number, raw, room, wide, written } from '../../payload/direct/scratch.js';
 import { inRuns } from '../../payload/runs.js';
 import type { Steps } from '../../scheduling/slices.js';
+import { type Fields, isObject } from '../../values/data.js';
 import { LongText } from '../long-text.js';
 
 const REFERENCES: Record<string, string> = {
@@ -49,7 +51,24 @@ export const tagsFor: (key: string) => Tags = memoize((key): Tags => {
   const start = isXmlName(key) ? `<${key}` : `<entry key="${attributeText(key)}"`;
   return { start, open: `${start}>`, close: isXmlName(key) ? `</${key}>` : '</entry>' };
 });
-const ITEM = tagsFor('item');
+const writeOpen = keyWriter((key, at) => raw(tagsFor(key).open, at));
+const writeClose = keyWriter((key, at) => raw(tagsFor(key).close, at));
+
+/** Writes what `elementText` gives. */
+function writeText(text: string, start: number): number {
+  const out = bytes;
+  const { length } = text;
+  if (length > LONGEST_SHORT) return raw(elementText(text), start);
+  let at = start;
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 0x20 || code >= 0xd800) return raw(elementText(text), start);
+    if (code >= 0x80) at = wide(code, at);
+    else if (code === 0x26 || code === 0x3c || code === 0x3e) at = raw(REFERENCES[text.charAt(index)] as string, at);
+    else out[at++] = code;
+  }
+  return at;
+}
 
 /** Stands for content that is written later. No document holds this character, which XML cannot carry. */
 const GAP = '\0';
@@ -123,20 +142,49 @@ export class XmlWriter {
 
   /** `margin` is the line break and spaces before this element, or empty without indentation. */
   element(tags: Tags, value: unknown, margin: string): string {
-    if (typeof value === 'string') return tags.open + elementText(value) + tags.close;
     if (isNil(value)) {
       this.#usesNil = true;
       return `${tags.start} xsi:nil="true"/>`;
     }
-    if (typeof value !== 'object') return tags.open + value + tags.close;
+    if (!isObject(value)) return tags.open + (typeof value === 'string' ? elementText(value) : value) + tags.close;
+    if (!this.#leaveGap) return tags.open + written((data, at) => this.#content(data, margin, at), value) + tags.close;
     const inner = this.inside(margin);
-    const keys = Array.isArray(value) ? undefined : Object.keys(value as object);
-    const values: unknown[] = Array.isArray(value) ? value : Object.values(value as object);
-    const content = this.children(values, (at) => {
-      if (!keys) return inner + this.element(ITEM, values[at], inner);
-      return values[at] === undefined ? '' : inner + this.element(tagsFor(keys[at] as string), values[at], inner);
-    });
-    return tags.open + (content && content + margin) + tags.close;
+    const keys = Array.isArray(value) ? undefined : Object.keys(value);
+    const values: unknown[] = Array.isArray(value) ? value : Object.values(value);
+    const gap = this.children(values, (at) =>
+      keys && values[at] === undefined ? '' : inner + this.element(tagsFor(keys?.[at] ?? 'item'), values[at], inner),
+    );
+    return tags.open + gap + margin + tags.close;
+  }
+
+  /** Puts all that stands between the tags of a list or an object into the buffer. */
+  #content(value: object, margin: string, start: number): number {
+    const inner = this.inside(margin);
+    let at = start;
+    let isEmpty = true;
+    if (Array.isArray(value)) {
+      isEmpty = value.length === 0;
+      for (let index = 0; index < value.length; index++) at = this.#child('item', value[index], inner, at);
+    } else {
+      for (const key in value) {
+        // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
+        const field = Object.prototype.hasOwnProperty.call(value, key) ? (value as Fields)[key] : undefined;
+        if (field === undefined) continue;
+        isEmpty = false;
+        at = this.#child(key, field, inner, at);
+      }
+    }
+    return isEmpty || margin === '' ? at : raw(margin, at);
+  }
+
+  #child(key: string, value: unknown, margin: string, start: number): number {
+    let at = margin === '' ? start : room(raw(margin, start));
+    if (isNil(value)) return room(raw(this.element(tagsFor(key), value, margin), at));
+    at = room(writeOpen(key, at));
+    if (typeof value === 'string') at = writeText(value, at);
+    else if (typeof value === 'number') at = number(value, at);
+    else at = typeof value === 'object' ? this.#content(value as object, margin, at) : raw(`${value}`, at);
+    return room(writeClose(key, at));
   }
 }
 
