@@ -105,9 +105,11 @@ function listCut({ tuple = [], member = ANY }: Shape, cutFor: CutFor): PartCut {
   const longest = tuple.length > 0 && isNever(member) ? tuple.length : Number.POSITIVE_INFINITY;
   return (data, chooser) => {
     const list = data as unknown[];
-    const result: unknown[] = [];
-    for (let index = 0; index < list.length && index < longest; index++) {
-      result.push(cutAt(index, first[index] ?? rest, list[index], chooser));
+    const result: unknown[] = new Array(Math.min(list.length, longest));
+    for (let index = 0; index < result.length; index++) {
+      const value = list[index];
+      const cut = index < first.length ? (first[index] as PartCut) : rest;
+      result[index] = typeof value === cut.settled ? value : cutAt(index, cut, value, chooser);
     }
     return result;
   };

@@ -20,8 +20,11 @@ export interface Path {
   isFilled: boolean | undefined;
 }
 
-/** Is given each cell of a record. A field that is undefined has a column and no cell. */
-export type Visit = (path: Path, cell: OutputCell | undefined) => void;
+/** The cells of a row, by their places. */
+export type Row = (OutputCell | undefined)[];
+
+/** Is given each cell that the finder cannot put into the row itself. A field that is undefined has a column and no cell. */
+export type Visit = (path: Path, cell: OutputCell | undefined, row: Row) => void;
 
 /** Data chooses the keys, and a stream may have no end. Past this number, a path is made anew for each cell. */
 const MOST_PATHS = 10_000;
@@ -36,6 +39,14 @@ const pathTo = (key: string, column: string): Path => ({
   isFilled: undefined,
 });
 
+function put(value: unknown, path: Path, row: Row, visit: Visit): void {
+  const isEmpty = value === null || (typeof value === 'number' && !Number.isFinite(value));
+  const cell = isEmpty ? '' : (value as OutputCell | undefined);
+  const { place } = path;
+  if (place !== undefined && cell !== undefined && row[place] === undefined) row[place] = cell;
+  else visit(path, cell, row);
+}
+
 /** Finds the cells of one table's records. It keeps their paths, as spelling out a column costs more than its cell. */
 export class CellFinder {
   readonly #root = pathTo('', '');
@@ -47,51 +58,49 @@ export class CellFinder {
     this.asJson = asJson;
   }
 
-  each(record: unknown, visit: Visit): void {
+  /** Puts each cell whose path has a free place into the row, and visits the others. */
+  each(record: unknown, row: Row, visit: Visit): void {
     if (!hasOwnFields(record)) throw new TypeError('An item of a CSV stream or a sheet is not a record.');
-    this.#fields(record, this.#root, visit);
+    this.#fields(record, this.#root, row, visit);
   }
 
-  /** Visits the cells of an object's fields, and gives whether it has any fields. */
-  #fields(fields: Fields, outer: Path, visit: Visit): boolean {
+  /** Gives whether the object has any fields. */
+  #fields(fields: Fields, outer: Path, row: Row, visit: Visit): boolean {
     let path: Path | undefined;
     for (const key in fields) {
       // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the check inside for-in
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
-      path = this.#value(fields[key], outer, path, key, visit);
+      const likely: Path | undefined = path === undefined ? outer.first : path.next;
+      path = likely !== undefined && likely.key === key ? likely : this.#find(outer, path, key);
+      const value = fields[key];
+      if (typeof value === 'object' && value !== null) this.#object(value, path, row, visit);
+      else put(value, path, row, visit);
     }
     return path !== undefined;
   }
 
-  /** Visits the cells of the field that follows `previous`, and gives its path. */
-  #value(value: unknown, outer: Path, previous: Path | undefined, key: string, visit: Visit): Path {
-    const likely = previous ? previous.next : outer.first;
-    const path = likely !== undefined && likely.key === key ? likely : this.#find(outer, previous, key);
-    if (typeof value === 'object' && value !== null) this.#object(value, path, visit);
-    else
-      visit(
-        path,
-        value === null || (typeof value === 'number' && !Number.isFinite(value)) ? '' : (value as OutputCell),
-      );
-    return path;
+  /** For-in is slow on a list, and so is reading a member by its key. A list may have holes, and fields too. */
+  #members(list: unknown[], outer: Path, row: Row, visit: Visit): boolean {
+    const keys = Object.keys(list);
+    const dense = keys[list.length - 1] === `${list.length - 1}` ? list.length : 0;
+    let path: Path | undefined;
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at] as string;
+      const likely: Path | undefined = path === undefined ? outer.first : path.next;
+      path = likely !== undefined && likely.key === key ? likely : this.#find(outer, path, key);
+      const value = at < dense ? list[at] : (list as unknown as Fields)[key];
+      if (typeof value === 'object' && value !== null) this.#object(value, path, row, visit);
+      else put(value, path, row, visit);
+    }
+    return path !== undefined;
   }
 
-  #object(value: object, path: Path, visit: Visit): void {
+  #object(value: object, path: Path, row: Row, visit: Visit): void {
     const isList = Array.isArray(value);
-    if (!isList && (isDate(value) || value instanceof LongDecimal)) visit(path, value as OutputCell);
-    else if (this.asJson?.has(path.column)) visit(path, writeJson(value));
-    else if (isList) {
-      // For-in is slow on a list, and so is reading a member by its key. A list may have holes, and fields too.
-      const keys = Object.keys(value);
-      const isDense = keys[value.length - 1] === `${value.length - 1}`;
-      let last: Path | undefined;
-      for (let at = 0; at < keys.length; at++) {
-        const key = keys[at] as string;
-        const member = isDense && at < value.length ? value[at] : (value as unknown as Fields)[key];
-        last = this.#value(member, path, last, key, visit);
-      }
-      if (!last) visit(path, '');
-    } else if (!this.#fields(value as Fields, path, visit)) visit(path, '');
+    if (!isList && (isDate(value) || value instanceof LongDecimal)) put(value, path, row, visit);
+    else if (this.asJson?.has(path.column)) put(writeJson(value), path, row, visit);
+    else if (!(isList ? this.#members(value, path, row, visit) : this.#fields(value as Fields, path, row, visit)))
+      put('', path, row, visit);
   }
 
   #find(outer: Path, previous: Path | undefined, key: string): Path {

@@ -1,3 +1,4 @@
+import { memoize } from '../../content-type/memoize.js';
 import type { Shape } from '../../contract/shape.js';
 import { alternatives } from '../../shape/shape.js';
 import { perObject } from '../../values/per-object.js';
@@ -53,11 +54,11 @@ export const declaredColumns: (shape: Shape) => DeclaredColumns | undefined = pe
 });
 
 /** The columns that one is nested under, nearest first. */
-export function parentsOf(column: string): string[] {
+export const parentsOf: (column: string) => readonly string[] = memoize((column) => {
   const parents: string[] = [];
   for (let at = column.indexOf('.'); at >= 0; at = column.indexOf('.', at + 1)) parents.push(column.slice(0, at));
   return parents.reverse();
-}
+});
 
 /** The declared columns, each followed by those that the data has under it, and then any others of the data. */
 export function withDeclared(found: readonly string[], { columns }: DeclaredColumns): string[] {
@@ -68,5 +69,8 @@ export function withDeclared(found: readonly string[], { columns }: DeclaredColu
     const parent = parentsOf(column).find((each) => groups.has(each));
     (parent === undefined ? others : groups.get(parent))?.push(column);
   }
-  return [...groups.values(), others].flat();
+  const all: string[] = [];
+  // `flat` would take longer than all the rest.
+  for (const group of [...groups.values(), others]) for (const column of group) all.push(column);
+  return all;
 }

@@ -2,7 +2,7 @@ import type { OutputCell, OutputTable } from '../../contract/output-table.js';
 import type { Shape } from '../../contract/shape.js';
 import { inRuns, RUN } from '../../payload/runs.js';
 import { atOnce, type Steps } from '../../scheduling/slices.js';
-import { CellFinder, type Path } from './cells.js';
+import { CellFinder, type Row, type Visit } from './cells.js';
 import { declaredColumns, parentsOf, withDeclared } from './columns.js';
 import { describeColumns } from './describe.js';
 
@@ -36,29 +36,28 @@ function tableWith(
   for (const column of start) add(column);
   let takesColumns = !isFixed;
 
-  /** Where a cell goes whose path is new to the table, or undefined if it has no column and needs none. */
-  const placeFor = (path: Path, cell: OutputCell | undefined): number | undefined => {
-    const { column } = path;
-    path.place = places.get(column);
-    if (path.place !== undefined) return path.place;
-    // A nested record or a list that is empty in this row is no new column.
-    if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || finder.asJson)) return undefined;
-    if (takesColumns) return add(column);
-    throw new TypeError(
-      `An item of a CSV stream or a sheet has the new column ${column}. The first item fixes the columns.`,
-    );
-  };
-  const put = (path: Path, cell: OutputCell | undefined, cells: (OutputCell | undefined)[]): void => {
+  const put: Visit = (path, cell, cells) => {
     if (cell === undefined && !takesColumns) return;
-    const place = path.place ?? placeFor(path, cell);
-    if (place === undefined) return;
+    const { column } = path;
+    path.place ??= places.get(column);
+    let { place } = path;
+    if (place === undefined) {
+      // A nested record or a list that is empty in this row is no new column.
+      if ((cell ?? '') === '' && parents.has(column) && (!takesColumns || finder.asJson)) return;
+      if (!takesColumns) {
+        throw new TypeError(
+          `An item of a CSV stream or a sheet has the new column ${column}. The first item fixes the columns.`,
+        );
+      }
+      place = add(column);
+    }
     if (cells[place] !== undefined)
-      throw new TypeError(`Two fields of a record would both be the CSV column ${path.column}.`);
+      throw new TypeError(`Two fields of a record would both be the CSV column ${column}.`);
     cells[place] = cell ?? '';
   };
   const row = (record: unknown): OutputCell[] => {
-    const cells: (OutputCell | undefined)[] = new Array(columns.length);
-    finder.each(record, (path, cell) => put(path, cell, cells));
+    const cells: Row = new Array(columns.length);
+    finder.each(record, cells, put);
     takesColumns = false;
     for (let place = 0; place < columns.length; place++) cells[place] ??= '';
     return cells as OutputCell[];
@@ -78,7 +77,7 @@ export function* tableOfRecords(layout: Layout, records: readonly unknown[]): St
   const declared = layout.shape && declaredColumns(layout.shape);
   const isFilled = new Map<string, boolean>();
   let cells = 0;
-  const note = (path: Path, cell: OutputCell | undefined): void => {
+  const note: Visit = (path, cell) => {
     if (cell === undefined) return;
     cells++;
     if (path.isFilled) return;
@@ -88,7 +87,7 @@ export function* tableOfRecords(layout: Layout, records: readonly unknown[]): St
   const finder = new CellFinder();
   let paused = 0;
   for (const record of records) {
-    finder.each(record, note);
+    finder.each(record, [], note);
     if (cells - paused < RUN) continue;
     paused = cells;
     yield;
@@ -96,7 +95,7 @@ export function* tableOfRecords(layout: Layout, records: readonly unknown[]): St
   const found = declared ? withDeclared([...isFilled.keys()], declared) : [...isFilled.keys()];
   const parents = new Set<string>();
   yield* inRuns(found, (from, to) => {
-    for (const parent of found.slice(from, to).flatMap(parentsOf)) parents.add(parent);
+    for (const column of found.slice(from, to)) for (const parent of parentsOf(column)) parents.add(parent);
   });
   const columns = found.filter((column) => !parents.has(column) || isFilled.get(column));
   const size = columns.length * records.length;
