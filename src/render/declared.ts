@@ -9,6 +9,7 @@ import { inSlices } from '../scheduling/slices.js';
 import { Chooser } from '../shape/choose.js';
 import { OUTPUT } from '../shape/readings.js';
 import type { RenderContext } from './context.js';
+import { hasShortPayload } from './payload-walk.js';
 
 /** What is declared for the status that the answer has now. It is null where a status map declares no body. */
 export function returnsNow({ returns, exchange }: RenderContext): Returns | null | undefined {
@@ -29,9 +30,9 @@ export function returnsForContent(ctx: RenderContext): Returns | undefined {
   return returns ?? undefined;
 }
 
-export function cutTo(declared: Declared, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
+export function cutTo(declared: Declared, data: unknown, ctx: RenderContext, isShort = false): MaybePromise<unknown> {
   const chooser = new Chooser(OUTPUT);
-  return andThen(inSlices(declared.cut(data, chooser)), (cut) => {
+  return andThen(inSlices(declared.cut(data, chooser, isShort)), (cut) => {
     if (chooser.hasLongDecimals) ctx.hasLongDecimals = true;
     if (!ctx.options.validateResponses) return cut;
     // A response is valid or not whatever its format, so it is checked as the other formats get it.
@@ -41,7 +42,7 @@ export function cutTo(declared: Declared, data: unknown, ctx: RenderContext): Ma
 
 /** Cuts a payload's data, and leaves the responders no way to the rest of it. */
 export function cutPayload(returns: Returns, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
-  return andThen(cutTo(returns, data, ctx), (cut) => {
+  return andThen(cutTo(returns, data, ctx, hasShortPayload(ctx)), (cut) => {
     ctx.shape = returns.shape;
     const shown = ctx.hasLongDecimals ? decimalsAsText(cut) : cut;
     // A result of `html` holds nothing but the text that is sent.

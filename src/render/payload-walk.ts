@@ -19,13 +19,22 @@ function mayNeedDates(ctx: RenderContext): boolean {
   return false;
 }
 
+/** Under `returns`, a context keeps its walk, whose count of values spares the cut one of its own. */
+interface WalkedContext extends RenderContext {
+  walk?: RendererWalk;
+}
+
+export const hasShortPayload = (ctx: WalkedContext): boolean => ctx.walk?.isLong === false;
+
 /** The walk for a payload or an item. Whether it keeps Dates is settled at the first one, when hooks have had their say. */
-export function payloadWalk(ctx: RenderContext): RendererWalk {
+export function payloadWalk(ctx: WalkedContext): RendererWalk {
   const keepsDates = (): boolean => {
     ctx.keepsDates ??= mayNeedDates(ctx);
     return ctx.keepsDates;
   };
-  return new RendererWalk(ctx, keepsDates, true);
+  const walk = new RendererWalk(ctx, keepsDates, true);
+  if (ctx.returns) ctx.walk = walk;
+  return walk;
 }
 
 /** These spell a number out, so they can write one of any length. XML does too, and text looks the same there. */

@@ -172,3 +172,61 @@ it('lays out records with more paths than it keeps', async () => {
   const wide = (first) => ({ list: Array.from({ length: 6000 }, (_, at) => ({ n: first + at })) });
   await expectPlainTable([wide(0), wide(1)]);
 });
+
+const bodyOf = async (type, payload, options) => (await answer({ ...options, produces: [type] }, () => payload)).text;
+
+it('writes a number in every format as JavaScript spells it', async () => {
+  const decimals = fc
+    .tuple(fc.maxSafeInteger(), fc.nat(16), fc.nat(6))
+    .map(([n, kept, at]) => (n % 10 ** kept) / 10 ** at);
+  const numbers = fc.oneof(decimals, fc.double({ noNaN: true, noDefaultInfinity: true }));
+  await check(fc.array(numbers, { minLength: 20, maxLength: 20 }), async (list) => {
+    const rows = list.map((n) => ({ n }));
+    expect(await bodyOf('application/json', list)).toBe(JSON.stringify(list));
+    expect(await bodyOf('text/csv', rows)).toBe(`n\r\n${list.join('\r\n')}\r\n`);
+    expect(await xmlOf(list)).toBe(element('response', list));
+  });
+});
+
+it('guards and quotes a CSV cell as it does a heading', async () => {
+  const texts = fc.string({ unit: fc.constantFrom(...HOSTILE, ...'=+-@;1', 'sep='), minLength: 1, maxLength: 4 });
+  await check(texts, fc.constantFrom(1, 1, 300), async (part, count) => {
+    const text = part.repeat(count);
+    const csv = await bodyOf('text/csv', { [text]: text });
+    expect(csv.slice(csv.length / 2)).toBe(csv.slice(0, csv.length / 2));
+  });
+});
+
+it('finds the same CSV columns however late they turn up', async () => {
+  const options = { produces: ['text/csv'] };
+  const firsts = fc.constantFrom({}, { a: null }, { a: [] }, { a: 1 }, { a: { b: 1 } }, { b: '', a: [1] });
+  const lasts = fc.constantFrom({}, { a: null }, { a: 2 }, { a: [3, 4] }, { a: { b: { c: 5 } } }, { c: null });
+  await check(firsts, lasts, async (first, last) => {
+    const short = (await answer(options, () => [first, last])).text;
+    const long = (await answer(options, () => [...Array(20).fill(first), last])).text;
+    expect(long).toBe(short.replace(/(?<=\n).*\r\n/, (row) => row.repeat(20)));
+  });
+});
+
+it('gives columns to the fields of a list, and none to its holes', async () => {
+  const list = Object.assign([], { 0: 'a', 2: 'c', note: 'd' });
+  expect(await bodyOf('text/csv', { list })).toBe('list.0,list.2,list.note\r\na,c,d\r\n');
+});
+
+it.each(['application/json', 'text/xml', 'text/csv'])('lets a getter write another answer in %s', async (type) => {
+  const inner = [];
+  const other = { name: 'é'.repeat(50) };
+  const payload = [
+    { a: 'first', b: 'ü' },
+    {
+      a: 'second',
+      get b() {
+        inner.push(bodyOf(type, other));
+        return 'last';
+      },
+    },
+  ];
+  const text = await bodyOf(type, payload);
+  expect(new Set(await Promise.all(inner))).toEqual(new Set([await bodyOf(type, other)]));
+  expect(text).toBe(await bodyOf(type, structuredClone(payload)));
+});

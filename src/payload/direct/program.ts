@@ -47,9 +47,6 @@ export class Program {
     const [only] = branches;
     const other = `other(${this.others.push(shape) - 1}, ${name}, at)`;
     const type = settledType(shape);
-    if (type === 'boolean') {
-      return `if (${name} === true) { ${put('true')} } else if (${name} === false) { ${put('false')} } else at = ${other};`;
-    }
     if (type) return `at = typeof ${name} === '${type}' ? ${type}(${name}, at) : ${other};`;
     const isList = only?.kind === 'list' && !only.tuple?.length;
     if (!only || branches.length > 1 || !(isList || isSimple(only))) return `at = ${other};`;

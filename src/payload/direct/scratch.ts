@@ -5,7 +5,7 @@ const SIZE = 2 ** 16;
 /** After `room`, this many bytes can be written. It holds the longest key, and a short string. */
 const SPARE = 2 ** 12;
 export const LONGEST_KEY = 500;
-export const LONGEST_SHORT = 200;
+const LONGEST_SHORT = 200;
 /** A writer of a whole payload cannot pause, so it leaves a longer answer to those that can. */
 const LONGEST_TEXT = 2 ** 21;
 
@@ -79,24 +79,51 @@ export function raw(text: string, start: number): number {
   return start + length;
 }
 
-export function string(text: string, start: number): number {
+/** Marks the ASCII characters that a format does not write as they are. */
+export function marking(isSpecial: (character: string) => boolean): Uint8Array {
+  return Uint8Array.from({ length: 0x80 }, (_, code) => Number(isSpecial(String.fromCharCode(code))));
+}
+
+/** Copies text. It gives -1 for text that is long, or has a surrogate, or a marked character that is not in `escapes`. */
+export function plain(text: string, start: number, marked: Uint8Array, escapes?: Record<string, string>): number {
   const { length } = text;
-  if (length > LONGEST_SHORT) return raw(JSON.stringify(text), start);
+  if (length > LONGEST_SHORT) return -1;
   const out = bytes;
-  let at = start;
-  out[at++] = 0x22;
-  for (let index = 0; index < length; index++) {
+  let index = 0;
+  // Without a call in it, this loop is much faster than the next.
+  for (; index < length; index++) {
     const code = text.charCodeAt(index);
-    if (code < 0x80 && code >= 0x20 && code !== 0x22 && code !== 0x5c) out[at++] = code;
-    else if (code < 0x80 || code >= 0xd800) return raw(JSON.stringify(text), start);
-    else at = wide(code, at);
+    if (code >= 0x80 || marked[code] === 1) break;
+    out[start + index] = code;
   }
-  out[at] = 0x22;
-  return at + 1;
+  let at = start + index;
+  for (; index < length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0xd800) return -1;
+    if (code >= 0x80) at = wide(code, at);
+    else if (marked[code] === 0) out[at++] = code;
+    else {
+      const escaped = escapes?.[text.charAt(index)];
+      if (escaped === undefined) return -1;
+      at = raw(escaped, at);
+    }
+  }
+  return at;
+}
+
+const IN_JSON = marking((character) => JSON.stringify(character).length > 3);
+
+export function string(text: string, start: number): number {
+  const end = plain(text, start + 1, IN_JSON);
+  if (end < 0) return raw(JSON.stringify(text), start);
+  const out = bytes;
+  out[start] = 0x22;
+  out[end] = 0x22;
+  return end + 1;
 }
 
 /** UTF-8 for a character that is neither ASCII nor a surrogate. */
-export function wide(code: number, start: number): number {
+function wide(code: number, start: number): number {
   let at = start;
   isAscii = false;
   if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
@@ -159,4 +186,11 @@ export function keyWriter(write: Write<string>): Write<string> {
     out.setInt32(at + 12, words[slot * 4 + 3] as number, true);
     return at + (lengths[slot] as number);
   };
+}
+
+export function boolean(value: boolean, at: number): number {
+  // These spell "true" and "fals".
+  view.setInt32(at, value ? 0x74727565 : 0x66616c73);
+  bytes[at + 4] = 0x65;
+  return at + (value ? 4 : 5);
 }

@@ -1,12 +1,13 @@
 // Writes the JSON of data that needs no walk, or has had it, in less time than JSON.stringify takes. It gives up on
 // whatever either of those treats in a way of its own, so the text is the same.
 
+import { hasToJson } from '../../results/hooks.js';
 import { isBoxed } from '../../values/built-ins.js';
 import type { Fields } from '../../values/data.js';
 import { isInternalKey } from '../model-internals.js';
 import { LONG_PAYLOAD } from '../runs.js';
 import { isOrdinary } from './plain.js';
-import { bytes, GIVE_UP, keyWriter, number, raw, room, string, tryWriting } from './scratch.js';
+import { boolean, bytes, GIVE_UP, keyWriter, number, raw, room, string, tryWriting } from './scratch.js';
 
 /** How many more values may be written. This writer cannot pause, so it gives up on a long payload. */
 let valuesLeft = 0;
@@ -18,13 +19,16 @@ const writeKey = keyWriter((key, at) => raw(':', string(key, at)));
 
 function writeList(list: readonly unknown[], start: number, depth: number): number {
   valuesLeft -= list.length;
-  if (valuesLeft < 0) throw GIVE_UP;
+  const atFirst = valuesLeft;
+  if (atFirst < 0) throw GIVE_UP;
   const out = bytes;
   let at = start;
   out[at++] = 0x5b;
   for (let index = 0; index < list.length; index++) {
     if (index > 0) out[at++] = 0x2c;
     at = room(writeValue(list[index] ?? null, room(at), depth));
+    // A list of members like its first would turn out to be long only after much was written in vain.
+    if (index === 0 && (atFirst - valuesLeft) * list.length > atFirst) throw GIVE_UP;
   }
   out[at] = 0x5d;
   return at + 1;
@@ -57,19 +61,21 @@ function writeFields(fields: Fields, start: number, depth: number): number {
 function writeValue(value: unknown, at: number, depth: number): number {
   if (typeof value === 'string') return string(value, at);
   if (typeof value === 'number') return number(value, at);
-  if (typeof value === 'boolean') return raw(value ? 'true' : 'false', at);
+  if (typeof value === 'boolean') return boolean(value, at);
   if (typeof value === 'bigint') return raw(String(value), at);
   if (value === null) return raw('null', at);
   if (typeof value !== 'object') throw GIVE_UP;
-  const { constructor: type, toJSON } = value as Fields;
-  const isList = Array.isArray(value);
-  if (depth === WALKED) {
-    // What JSON.rawJSON makes has no constructor.
-    if (typeof toJSON === 'function' || (!isList && type !== Object && (!type || isBoxed(value)))) throw GIVE_UP;
-  } else if (!isOrdinary(value, depth)) throw GIVE_UP;
-  else if (typeof toJSON === 'function') return writeValue(toJSON.call(value), at, depth);
+  if (depth === WALKED ? !isBare(value) : !isOrdinary(value, depth)) throw GIVE_UP;
+  // Only a Date has come this far with one.
+  if (hasToJson(value)) return writeValue(value.toJSON(''), at, depth);
   const inner = depth === WALKED ? depth : depth + 1;
-  return isList ? writeList(value, at, inner) : writeFields(value as Fields, at, inner);
+  return Array.isArray(value) ? writeList(value, at, inner) : writeFields(value as Fields, at, inner);
+}
+
+/** Whether JSON.stringify would write just an object's members or fields. What JSON.rawJSON makes has no constructor. */
+function isBare(value: object): boolean {
+  if (hasToJson(value)) return false;
+  return value.constructor === Object || Array.isArray(value) || (!!value.constructor && !isBoxed(value));
 }
 
 function jsonAt(depth: number): (data: unknown) => string | undefined {

@@ -12,7 +12,7 @@ import { cutOf } from '../returns/cut.js';
 import type { Declared } from '../returns/returns.js';
 import { needsNoWalk } from './plain.js';
 import { Program } from './program.js';
-import { bytes, GIVE_UP, number, raw, room, string, tryWriting, view } from './scratch.js';
+import { boolean, bytes, GIVE_UP, number, raw, room, string, tryWriting, view } from './scratch.js';
 
 /** It gives undefined where the payload has to be walked, cut and written in turn. */
 type JsonWriter = (payload: unknown) => string | undefined;
@@ -39,7 +39,7 @@ function generate({ shape, needsRequired }: Declared): Write | undefined {
     if (typeof data === 'number') return number(data, at);
     return raw(typeof data !== 'object' || data instanceof LongDecimal ? String(data) : JSON.stringify(data), at);
   };
-  const helpers = { bytes, view, room, raw, string, number, skip, other };
+  const helpers = { bytes, view, room, raw, string, number, boolean, skip, other };
   const code = `${program.functions.join('\n')}
     return (payload) => { const depth = 0; let at = 0; ${root} return at; };`;
   return generated(code, helpers);

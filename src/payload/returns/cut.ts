@@ -58,7 +58,19 @@ function lacks(name: string, chooser: Chooser): void {
   if (chooser.needsRequired) throw new Mismatch(MISSING, TYPE, [name]);
 }
 
-/** What the loop in `objectCut` does, spelled out: V8 builds an object several times faster where the code names its keys. */
+function oneByOne(fields: readonly FieldCut[]): PartCut {
+  return (data, chooser) => {
+    const result: Fields = {};
+    for (const { name, cut, required } of fields) {
+      const value = fieldOf(data as Fields, name);
+      if (value !== undefined) setField(result, name, cutAt(name, cut, value, chooser));
+      else if (required) lacks(name, chooser);
+    }
+    return result;
+  };
+}
+
+/** The same with the loop spelled out: V8 builds an object several times faster where the code names its keys. */
 function spelledOut(fields: readonly FieldCut[]): PartCut | undefined {
   const names = fields.map(({ name }) => name);
   if (names.length > MOST_FIELDS || names.includes('__proto__')) return undefined;
@@ -76,21 +88,13 @@ function objectCut(shape: Shape, cutFor: CutFor): PartCut {
   const fields = [...(shape.fields ?? [])]
     .filter(([, field]) => !isNever(field.shape))
     .map(([name, field]) => ({ name, cut: cutFor(field.shape), required: isRequired(field) }));
-  const named: PartCut =
-    spelledOut(fields) ??
-    ((data, chooser) => {
-      const result: Fields = {};
-      for (const { name, cut, required } of fields) {
-        const value = fieldOf(data as Fields, name);
-        if (value !== undefined) setField(result, name, cutAt(name, cut, value, chooser));
-        else if (required) lacks(name, chooser);
-      }
-      return result;
-    });
-  if (!shape.member) return named;
-  const declaredAt = otherKeys(shape);
+  const declaredAt = shape.member && otherKeys(shape);
+  let named: PartCut | undefined;
   return (data, chooser) => {
+    // Code is generated at its first use, so that it costs nothing at start-up.
+    named ??= spelledOut(fields) ?? oneByOne(fields);
     const result = named(data, chooser) as Fields;
+    if (!declaredAt) return result;
     for (const [name, value] of Object.entries(data as Fields)) {
       const declared = value === undefined || shape.fields?.has(name) ? undefined : declaredAt(name);
       if (declared && !isNever(declared)) setField(result, name, cutAt(name, cutFor(declared), value, chooser));

@@ -16,7 +16,8 @@ import { validatorFor, warnOfTransforms } from './validate.js';
 /** What is declared for a whole payload, or for each item of a stream. */
 export interface Declared {
   readonly shape: Shape;
-  readonly cut: (data: unknown, chooser?: Chooser) => Steps<unknown>;
+  /** `isShort` spares the count of data that is known not to be a long payload. */
+  readonly cut: (data: unknown, chooser?: Chooser, isShort?: boolean) => Steps<unknown>;
   /** Throws unless data that has been cut is valid. */
   readonly check: (data: unknown) => MaybePromise<void>;
   /** What the schema itself finds wrong with data that has been cut. */
@@ -52,10 +53,10 @@ function worded(error: unknown): unknown {
 
 export function declare(shape: Shape, issuesOf: Declared['issuesOf'], needsRequired = false): Declared {
   const cutter = cutOf(shape);
-  function* cut(data: unknown, chooser: Chooser = new Chooser(OUTPUT)): Steps<unknown> {
+  function* cut(data: unknown, chooser: Chooser = new Chooser(OUTPUT), isShort = false): Steps<unknown> {
     chooser.needsRequired = needsRequired;
     try {
-      return isLongPayload(data) ? yield* cutInSteps(shape, data, chooser) : cutter(data, chooser);
+      return !isShort && isLongPayload(data) ? yield* cutInSteps(shape, data, chooser) : cutter(data, chooser);
     } catch (error) {
       throw worded(error);
     }

@@ -2,7 +2,7 @@ import { guardFormula } from '../../content-type/formula-guard.js';
 import type { Options } from '../../contract/options.js';
 import type { OutputCell, OutputColumn, OutputTable } from '../../contract/output-table.js';
 import type { ItemWriter, Responder, ResponderContext } from '../../contract/responder.js';
-import { bytes, LONGEST_SHORT, number, raw, room, wide, written } from '../../payload/direct/scratch.js';
+import { boolean, bytes, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
 import { RUN } from '../../payload/runs.js';
 import { inSlices, type Steps } from '../../scheduling/slices.js';
 import { isRecord } from '../../values/data.js';
@@ -23,29 +23,15 @@ function textCell(text: string, splits: RegExp): string {
   return splits.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-/** The ASCII characters that can make `textCell` change a text: anywhere in it, or only as its first. */
-const ANYWHERE = 2;
-const AS_FIRST = 1;
-const MATTERS = Uint8Array.from({ length: 0x80 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  if (character === '=' || SPLITS_OR_PIPE.test(character)) return ANYWHERE;
-  return guardFormula(`${character}=`) === `${character}=` ? 0 : AS_FIRST;
-});
+const MAY_SPLIT = marking((character) => character === '=' || SPLITS_OR_PIPE.test(character));
+const MAY_BEGIN_FORMULA = marking((character) => guardFormula(`${character}=`) !== `${character}=`);
 
 /** Writes what `textCell` gives. Most text stays as it is, which shows while it is copied. */
-function writeText(text: string, splits: RegExp, start: number): number {
-  const out = bytes;
-  const matters = MATTERS;
-  const { length } = text;
-  if (length > LONGEST_SHORT) return raw(textCell(text, splits), start);
-  let at = start;
-  for (let index = 0, harmless = 0; index < length; index++, harmless = AS_FIRST) {
-    const code = text.charCodeAt(index);
-    if (code < 0x80 && (matters[code] as number) <= harmless) out[at++] = code;
-    else if (code < 0x80 || code >= 0xd800) return raw(textCell(text, splits), start);
-    else at = wide(code, at);
-  }
-  return at;
+function writeText(text: string, splits: RegExp, at: number): number {
+  if (text.length === 0) return at;
+  const first = text.charCodeAt(0);
+  const end = first < 0x80 && MAY_BEGIN_FORMULA[first] === 1 ? -1 : plain(text, at, MAY_SPLIT);
+  return end < 0 ? raw(textCell(text, splits), at) : end;
 }
 
 /** Writes the lines of one table. */
@@ -71,7 +57,7 @@ function linesOf(table: OutputTable, { delimiter, decimal, bom }: Options['csv']
         : writeText(cell, splits, at);
     }
     if (typeof cell === 'number') return keepsNumbers ? number(cell, at) : raw(numberCell(String(cell)), at);
-    if (typeof cell === 'boolean') return raw(cell ? 'true' : 'false', at);
+    if (typeof cell === 'boolean') return boolean(cell, at);
     return raw(cell instanceof LongDecimal ? numberCell(String(cell)) : String(cell), at);
   };
   const writeRows = (records: readonly unknown[], start: number): number => {

@@ -1,6 +1,6 @@
 import { memoize } from '../../content-type/memoize.js';
 import { isXmlName, XSI } from '../../content-type/xml-names.js';
-import { bytes, keyWriter, LONGEST_SHORT, number, raw, room, wide, written } from '../../payload/direct/scratch.js';
+import { keyWriter, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
 import { inRuns } from '../../payload/runs.js';
 import type { Steps } from '../../scheduling/slices.js';
 import { type Fields, isObject } from '../../values/data.js';
@@ -54,20 +54,11 @@ export const tagsFor: (key: string) => Tags = memoize((key): Tags => {
 const writeOpen = keyWriter((key, at) => raw(tagsFor(key).open, at));
 const writeClose = keyWriter((key, at) => raw(tagsFor(key).close, at));
 
-/** Writes what `elementText` gives. */
-function writeText(text: string, start: number): number {
-  const out = bytes;
-  const { length } = text;
-  if (length > LONGEST_SHORT) return raw(elementText(text), start);
-  let at = start;
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x20 || code >= 0xd800) return raw(elementText(text), start);
-    if (code >= 0x80) at = wide(code, at);
-    else if (code === 0x26 || code === 0x3c || code === 0x3e) at = raw(REFERENCES[text.charAt(index)] as string, at);
-    else out[at++] = code;
-  }
-  return at;
+const IN_ELEMENT = marking((character) => MAY_NEED_ESCAPING.test(character));
+
+function writeText(text: string, at: number): number {
+  const end = plain(text, at, IN_ELEMENT, REFERENCES);
+  return end < 0 ? raw(escapeXml(text, IN_TEXT), at) : end;
 }
 
 /** Stands for content that is written later. No document holds this character, which XML cannot carry. */
