@@ -32,16 +32,21 @@ export function room(at: number): number {
 /** Thrown by a writer that leaves a payload to the general way. It is no Error, whose stack would be dear to record. */
 export const GIVE_UP: unique symbol = Symbol('give up');
 
+/** Given in the stead of a place, by a function that cannot write its value. It costs much less than a throw. */
+export const FAILED = -1;
+
 type Write<T> = (data: T, at: number) => number;
 
-/** Gives the text that `write` puts into the buffer. */
+/** Gives the text that `write` puts into the buffer, which is empty if that fails. */
 export function written<T>(write: Write<T>, data: T, most: number = Number.POSITIVE_INFINITY): string {
   // A getter in a payload could start another response, and there is only one buffer.
   const outer = { done, isAscii, longest, bytes: longest > 0 ? Buffer.from(bytes) : undefined };
   done = '';
   longest = most;
   try {
-    flush(write(data, 0));
+    const end = write(data, 0);
+    if (end === FAILED) return '';
+    flush(end);
     return done;
   } finally {
     ({ done, isAscii, longest } = outer);
@@ -49,10 +54,10 @@ export function written<T>(write: Write<T>, data: T, most: number = Number.POSIT
   }
 }
 
-/** As `written`, but it gives undefined if `write` throws. The general way words any fault. */
+/** As `written`, for JSON. It gives undefined if `write` fails or throws. The general way words any fault. */
 export function tryWriting(write: Write<unknown>, payload: unknown): string | undefined {
   try {
-    return written(write, payload, LONGEST_TEXT);
+    return written(write, payload, LONGEST_TEXT) || undefined;
   } catch {
     return undefined;
   }
@@ -84,10 +89,10 @@ export function marking(isSpecial: (character: string) => boolean): Uint8Array {
   return Uint8Array.from({ length: 0x80 }, (_, code) => Number(isSpecial(String.fromCharCode(code))));
 }
 
-/** Copies text. It gives -1 for text that is long, or has a surrogate, or a marked character that is not in `escapes`. */
+/** Copies text. It fails for text that is long, or has a surrogate, or a marked character that is not in `escapes`. */
 export function plain(text: string, start: number, marked: Uint8Array, escapes?: Record<string, string>): number {
   const { length } = text;
-  if (length > LONGEST_SHORT) return -1;
+  if (length > LONGEST_SHORT) return FAILED;
   const out = bytes;
   let index = 0;
   // Without a call in it, this loop is much faster than the next.
@@ -99,12 +104,12 @@ export function plain(text: string, start: number, marked: Uint8Array, escapes?:
   let at = start + index;
   for (; index < length; index++) {
     const code = text.charCodeAt(index);
-    if (code >= 0xd800) return -1;
+    if (code >= 0xd800) return FAILED;
     if (code >= 0x80) at = wide(code, at);
     else if (marked[code] === 0) out[at++] = code;
     else {
       const escaped = escapes?.[text.charAt(index)];
-      if (escaped === undefined) return -1;
+      if (escaped === undefined) return FAILED;
       at = raw(escaped, at);
     }
   }
@@ -115,7 +120,7 @@ const IN_JSON = marking((character) => JSON.stringify(character).length > 3);
 
 export function string(text: string, start: number): number {
   const end = plain(text, start + 1, IN_JSON);
-  if (end < 0) return raw(JSON.stringify(text), start);
+  if (end === FAILED) return raw(JSON.stringify(text), start);
   const out = bytes;
   out[start] = 0x22;
   out[end] = 0x22;

@@ -7,7 +7,7 @@ import type { Fields } from '../../values/data.js';
 import { isInternalKey } from '../model-internals.js';
 import { LONG_PAYLOAD } from '../runs.js';
 import { isOrdinary } from './plain.js';
-import { boolean, bytes, GIVE_UP, keyWriter, number, raw, room, string, tryWriting } from './scratch.js';
+import { boolean, bytes, FAILED, keyWriter, number, raw, room, string, tryWriting } from './scratch.js';
 
 /** How many more values may be written. This writer cannot pause, so it gives up on a long payload. */
 let valuesLeft = 0;
@@ -20,15 +20,16 @@ const writeKey = keyWriter((key, at) => raw(':', string(key, at)));
 function writeList(list: readonly unknown[], start: number, depth: number): number {
   valuesLeft -= list.length;
   const atFirst = valuesLeft;
-  if (atFirst < 0) throw GIVE_UP;
+  if (atFirst < 0) return FAILED;
   const out = bytes;
   let at = start;
   out[at++] = 0x5b;
   for (let index = 0; index < list.length; index++) {
     if (index > 0) out[at++] = 0x2c;
     at = room(writeValue(list[index] ?? null, room(at), depth));
+    if (at === FAILED) return at;
     // A list of members like its first would turn out to be long only after much was written in vain.
-    if (index === 0 && (atFirst - valuesLeft) * list.length > atFirst) throw GIVE_UP;
+    if (index === 0 && (atFirst - valuesLeft) * list.length > atFirst) return FAILED;
   }
   out[at] = 0x5d;
   return at + 1;
@@ -44,14 +45,15 @@ function writeFields(fields: Fields, start: number, depth: number): number {
     const field = fields[key];
     if (typeof field === 'object' || field === undefined) {
       // The walk warns of this key.
-      if (depth !== WALKED && isInternalKey(key)) throw GIVE_UP;
+      if (depth !== WALKED && isInternalKey(key)) return FAILED;
       if (field === undefined) continue;
     }
-    if (--valuesLeft < 0) throw GIVE_UP;
+    if (--valuesLeft < 0) return FAILED;
     out[at++] = mark;
     mark = 0x2c;
     at = writeKey(key, room(at));
     at = room(typeof field === 'string' ? string(field, at) : writeValue(field, at, depth));
+    if (at === FAILED) return at;
   }
   if (mark === 0x7b) out[at++] = mark;
   out[at] = 0x7d;
@@ -64,8 +66,8 @@ function writeValue(value: unknown, at: number, depth: number): number {
   if (typeof value === 'boolean') return boolean(value, at);
   if (typeof value === 'bigint') return raw(String(value), at);
   if (value === null) return raw('null', at);
-  if (typeof value !== 'object') throw GIVE_UP;
-  if (depth === WALKED ? !isBare(value) : !isOrdinary(value, depth)) throw GIVE_UP;
+  if (typeof value !== 'object') return FAILED;
+  if (depth === WALKED ? !isBare(value) : !isOrdinary(value, depth)) return FAILED;
   // Only a Date has come this far with one.
   if (hasToJson(value)) return writeValue(value.toJSON(''), at, depth);
   const inner = depth === WALKED ? depth : depth + 1;

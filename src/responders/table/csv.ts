@@ -2,7 +2,7 @@ import { guardFormula } from '../../content-type/formula-guard.js';
 import type { Options } from '../../contract/options.js';
 import type { OutputCell, OutputColumn, OutputTable } from '../../contract/output-table.js';
 import type { ItemWriter, Responder, ResponderContext } from '../../contract/responder.js';
-import { boolean, bytes, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
+import { boolean, bytes, FAILED, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
 import { RUN } from '../../payload/runs.js';
 import { inSlices, type Steps } from '../../scheduling/slices.js';
 import { isRecord } from '../../values/data.js';
@@ -30,8 +30,8 @@ const MAY_BEGIN_FORMULA = marking((character) => guardFormula(`${character}=`) !
 function writeText(text: string, splits: RegExp, at: number): number {
   if (text.length === 0) return at;
   const first = text.charCodeAt(0);
-  const end = first < 0x80 && MAY_BEGIN_FORMULA[first] === 1 ? -1 : plain(text, at, MAY_SPLIT);
-  return end < 0 ? raw(textCell(text, splits), at) : end;
+  const end = first < 0x80 && MAY_BEGIN_FORMULA[first] === 1 ? FAILED : plain(text, at, MAY_SPLIT);
+  return end === FAILED ? raw(textCell(text, splits), at) : end;
 }
 
 /** Writes the lines of one table. */

@@ -1,6 +1,6 @@
 import { memoize } from '../../content-type/memoize.js';
 import { isXmlName, XSI } from '../../content-type/xml-names.js';
-import { keyWriter, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
+import { FAILED, keyWriter, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
 import { inRuns } from '../../payload/runs.js';
 import type { Steps } from '../../scheduling/slices.js';
 import { type Fields, isObject } from '../../values/data.js';
@@ -58,7 +58,7 @@ const IN_ELEMENT = marking((character) => MAY_NEED_ESCAPING.test(character));
 
 function writeText(text: string, at: number): number {
   const end = plain(text, at, IN_ELEMENT, REFERENCES);
-  return end < 0 ? raw(escapeXml(text, IN_TEXT), at) : end;
+  return end === FAILED ? raw(escapeXml(text, IN_TEXT), at) : end;
 }
 
 /** Stands for content that is written later. No document holds this character, which XML cannot carry. */
