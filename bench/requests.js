@@ -13,6 +13,7 @@ const post = (type, body, answer) => ({
 });
 const json = post('application/json', JSON.stringify(ORDER), ORDER);
 assert.equal(json.body.length, 100);
+const alone = { ...json, connections: 1 };
 const asText = { id: '12345', name: 'The order', email: 'orders@example.com', tags: ['new', 'gift'] };
 const form = post(
   'application/x-www-form-urlencoded',
@@ -44,6 +45,8 @@ const csvList = {
   answer: [Object.keys(FLAT_RECORDS[0]), ...FLAT_RECORDS.map(Object.values)].map((row) => `${row}\r\n`).join(''),
 };
 
+const plainFetch = { '`request.json()` and `Response.json()`': 'plainFetch' };
+
 /** Each race: the work, the request, our server, and its peers. */
 const RACES = [
   [
@@ -52,12 +55,7 @@ const RACES = [
     'ours',
     { 'Fastify 5': 'fastify', 'Hono 4': 'hono', 'Bare node:http': 'bare', Itself: 'ours' },
   ],
-  [
-    'The same on one connection',
-    { ...json, connections: 1 },
-    'ours',
-    { 'Fastify 5': 'fastify', 'Hono 4': 'hono', 'Bare node:http': 'bare' },
-  ],
+  ['The same on one connection', alone, 'ours', { 'Fastify 5': 'fastify', 'Hono 4': 'hono', 'Bare node:http': 'bare' }],
   ['100-byte JSON, on Express', json, 'oursOnExpress', { '`express.json()` and `res.format()`': 'expressJson' }],
   ['100 records as JSON, on node', { answer: JSON.stringify(RECORDS) }, 'oursList', { 'Fastify 5': 'fastifyList' }],
   [
@@ -83,9 +81,11 @@ const RACES = [
   ['A form, on Express', form, 'oursOnExpress', { '`express.urlencoded()`': 'expressForm' }],
   ['XML input, on Express', xml, 'oursOnExpress', { '`express.text()` and fast-xml-parser, validating': 'expressXml' }],
   ['100-byte JSON, on Fastify', json, 'oursOnFastify', { "Fastify's own": 'fastify' }],
+  ['The same on Fastify, on one connection', alone, 'oursOnFastify', { "Fastify's own": 'fastify' }],
   ['100-byte JSON, on Koa', json, 'oursOnKoa', { '`@koa/bodyparser`': 'koa' }],
   ['100-byte JSON, on Hono', json, 'oursOnHono', { "Hono's own": 'hono' }],
-  ['100-byte JSON, on fetch', json, 'oursOnFetch', { '`request.json()` and `Response.json()`': 'plainFetch' }],
+  ['100-byte JSON, on fetch', json, 'oursOnFetch', plainFetch],
+  ['The same on fetch, on one connection', alone, 'oursOnFetch', plainFetch],
 ];
 
 export async function run(filter) {

@@ -7,6 +7,7 @@ type Read = (bytes: Buffer) => string | undefined;
 /** Reads bytes as text, or throws a 400 about `subject` that names the charset. */
 export type TextReader = (bytes: Buffer, subject: string) => string;
 
+const { isUtf8 } = process.getBuiltinModule('node:buffer');
 const loadIconv = lazy(async () => (await import('iconv-lite')).default);
 type Iconv = Awaited<ReturnType<typeof loadIconv>>;
 
@@ -35,7 +36,7 @@ export const simplify = (label: string): string => label.toLowerCase().replace(/
 
 const readUtf8: Read = (bytes) => {
   const text = bytes.toString();
-  return text.includes('\ufffd') && !process.getBuiltinModule('buffer').isUtf8(bytes) ? undefined : text;
+  return text.includes('\ufffd') && !isUtf8(bytes) ? undefined : text;
 };
 
 function readUtf16(bytes: Buffer, bigEndian: boolean): string | undefined {
@@ -149,6 +150,11 @@ export function byteOrderMark(bytes: Buffer): readonly [string, Buffer] | undefi
   const first = bytes[0] ?? 1;
   if (first !== 0 && first < 0xef) return undefined;
   return MARKS.find(([, mark]) => mark.equals(bytes.subarray(0, mark.length)));
+}
+
+/** Whether there is text, and `decodeText` would give what `bytes.toString()` does. */
+export function isBareUtf8(bytes: Buffer, label: string | undefined): boolean {
+  return (!label || simplify(label) === 'utf8') && bytes.length > 0 && !byteOrderMark(bytes) && isUtf8(bytes);
 }
 
 /** Reads a whole text, whose byte-order mark outranks any label. */

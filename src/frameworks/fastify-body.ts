@@ -35,7 +35,7 @@ function showType(request: FastifyRequest, type: string | undefined): void {
   else headers['content-type'] = type;
   if (headers !== request.raw.headers) request.headers = { ...headers, 'content-type': type };
   parsedTypeKey ??= Object.getOwnPropertySymbols(request).find((key) => /contentType$/i.test(key.description ?? ''));
-  if (parsedTypeKey) Reflect.set(request, parsedTypeKey, undefined);
+  if (parsedTypeKey) (request as unknown as Record<symbol, unknown>)[parsedTypeKey] = undefined;
 }
 
 const ownHooks = new WeakSet<object>();

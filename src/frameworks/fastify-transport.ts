@@ -6,6 +6,7 @@ import { adoptError } from '../errors/report.js';
 import { asBuffer } from '../transport/bytes.js';
 import { NodeTransport } from '../transport/node.js';
 import { NodeBody } from '../transport/node-body.js';
+import { expectEnd } from '../transport/node-end.js';
 import { watchCalls } from '../transport/node-response.js';
 import { pipedBody } from '../transport/piped.js';
 import { asError, type ByteSource, type HeaderValue, isLive } from '../transport/transport.js';
@@ -18,7 +19,7 @@ export class FastifyTransport extends NodeTransport<FastifyRequest> {
     super(request, request.raw, reply.raw);
     this.#reply = reply;
     this.pass = done ?? (() => reply.callNotFound());
-    this.forward = (error) => (done ? done(asError(error)) : reply.send(asError(error)));
+    this.forward = done ? (error) => done(asError(error)) : (error) => reply.send(asError(error));
   }
 
   override get answered(): boolean {
@@ -59,6 +60,7 @@ export class FastifyTransport extends NodeTransport<FastifyRequest> {
     const { status, headers, body } = answer;
     // @fastify/compress would hold the items back, and this is its only switch for one request.
     if (isLive(answer)) this.owner.headers['x-no-compression'] = 'true';
+    if (typeof body === 'string') expectEnd(this.res, body, headers['content-length']);
     const reply = this.#reply.code(status).headers(headers);
     if (typeof body === 'function') reply.send(pipedBody(body, this.res));
     else if (isBytes(body)) reply.send(asBuffer(body));

@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import type { Context, ErrorHandler, Handler as HonoHandler, Next } from 'hono';
 import { type MediaType, parseMediaType } from '../content-type/media-type.js';
 import type { Reply } from '../contract/reply.js';
@@ -12,7 +12,6 @@ import { refuse } from '../route/router.js';
 import { aheadOfParameters, refuseRoute, servedRoutes } from '../route/served-routes.js';
 import type { Table } from '../route/table.js';
 import { FetchTransport } from '../transport/fetch.js';
-import { mayHaveBody, NodeBody } from '../transport/node-body.js';
 import { asError, type ByteSource, isLive, type OwnResponse, type Transport } from '../transport/transport.js';
 import { carriedResponse, exceptionError } from './hono-exception.js';
 import { pendingHeaders, pendingStatus, removePendingHeader } from './hono-response.js';
@@ -42,24 +41,21 @@ function cachedBody({ req }: Context, reader: string): ByteSource {
   return { read: () => (reads++ === 0 ? bytes() : null), discard() {} };
 }
 
-/** Node's server makes a Request that holds its IncomingMessage. One that the application made in its place does not. */
-function wraps(request: Request, incoming: IncomingMessage): boolean {
-  return Object.getOwnPropertySymbols(request).some((key) => Reflect.get(request, key) === incoming);
-}
-
 class HonoTransport extends FetchTransport<Context> {
   constructor(c: Context, next?: Next) {
     super(c, c.req.raw, c.env);
     if (!next) return;
-    this.pass = async () => {
+    const pass = async (): Promise<Response> => {
       await next();
       this.finish();
       return c.res;
     };
-    this.forward = (error) => {
+    const forward = (error: unknown): never => {
       this.finish();
       throw asError(error);
     };
+    this.pass = pass;
+    this.forward = forward;
   }
 
   override get params(): object {
@@ -76,12 +72,7 @@ class HonoTransport extends FetchTransport<Context> {
   }
 
   override openBody(idle: number): ByteSource | undefined {
-    if (this.#reader) return cachedBody(this.req, this.#reader);
-    // On Node's server the body is read where it arrives, unless something has begun to. That spares a web stream.
-    const { incoming, outgoing } = (this.req.env ?? {}) as { incoming?: IncomingMessage; outgoing?: ServerResponse };
-    const isUnread = incoming?.readableFlowing === null && !incoming.readableDidRead;
-    if (!isUnread || !wraps(this.request, incoming)) return super.openBody(idle);
-    return mayHaveBody(incoming) ? new NodeBody(incoming, outgoing, idle) : undefined;
+    return this.#reader ? cachedBody(this.req, this.#reader) : super.openBody(idle);
   }
 
   protected override get headers(): Headers {

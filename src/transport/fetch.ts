@@ -1,8 +1,9 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Reply } from '../contract/reply.js';
 import { FetchBody } from './fetch-body.js';
 import { SHORT, ShortFetchBody } from './fetch-short-body.js';
 import { FetchSink } from './fetch-sink.js';
+import { mayHaveBody, NodeBody } from './node-body.js';
 import { type ByteSource, type HeaderValue, type OwnResponse, type Transport, withoutOrigin } from './transport.js';
 
 /** A Request has no response object to hold these. */
@@ -20,6 +21,16 @@ const NO_RESPONSE: OwnResponse = { status: undefined, isBegun: false, leave() {}
  * It is known by the Response class that it puts in place of the global one, which inherits its static methods.
  */
 const serverAddsLength = (): boolean => !Object.hasOwn(Response, 'json');
+
+let incomingKey: symbol | undefined;
+
+/** Node's server makes a Request that holds its IncomingMessage. One that the application made in its place does not. */
+function wraps(request: Request, incoming: IncomingMessage): boolean {
+  const holds = (key: symbol): boolean => (request as unknown as Record<symbol, unknown>)[key] === incoming;
+  if (incomingKey && holds(incomingKey)) return true;
+  incomingKey = Object.getOwnPropertySymbols(request).find(holds);
+  return incomingKey !== undefined;
+}
 
 /** A Fetch Request, answered with a Response. */
 export class FetchTransport<Req extends object = Request> implements Transport<Req> {
@@ -74,6 +85,11 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   }
 
   openBody(idle: number): ByteSource | undefined {
+    // On Node's server the body is read where it arrives, unless something has begun to. That spares a web stream.
+    const { incoming, outgoing }: { incoming?: IncomingMessage; outgoing?: ServerResponse } = Object(this.#env);
+    if (incoming?.readableFlowing === null && !incoming.readableDidRead && wraps(this.request, incoming)) {
+      return mayHaveBody(incoming) ? new NodeBody(incoming, outgoing, idle) : undefined;
+    }
     const length = Number(this.header('content-length') ?? Number.NaN);
     if (length > 0 && length <= SHORT) return new ShortFetchBody(this.request, idle);
     const body = length === 0 ? null : this.request.body;
@@ -116,10 +132,11 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   watch(listener: (aborted: boolean) => void): void {
     const { signal } = this.request;
     const onAbort = (): void => listener(true);
-    this.#pending.onOver = (aborted) => {
+    const onOver = (aborted: boolean): void => {
       signal.removeEventListener('abort', onAbort);
       listener(aborted);
     };
+    this.#pending.onOver = onOver;
     if (signal.aborted) onAbort();
     else signal.addEventListener('abort', onAbort, { once: true });
   }

@@ -3,7 +3,7 @@ import { cutShort, stalled } from '../errors/refusals.js';
 /** Waits for the bytes of a Fetch body, for no longer than the idle time. */
 export class IdleWait {
   readonly #idle: number;
-  #wake: (() => void) | undefined;
+  #give: ((bytes: null) => void) | undefined;
 
   constructor(idle: number) {
     this.#idle = idle;
@@ -12,15 +12,13 @@ export class IdleWait {
   for<T>(read: () => Promise<T>, bytesOf: (result: T) => Buffer | null): Promise<Buffer | null> {
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(stalled(this.#idle)), this.#idle);
-      this.#wake = () => {
+      const give = (bytes: Buffer | null): void => {
         clearTimeout(timer);
-        resolve(null);
+        resolve(bytes);
       };
+      this.#give = give;
       read().then(
-        (result) => {
-          clearTimeout(timer);
-          resolve(bytesOf(result));
-        },
+        (result) => give(bytesOf(result)),
         (cause) => {
           clearTimeout(timer);
           reject(cutShort(cause));
@@ -31,6 +29,6 @@ export class IdleWait {
 
   /** A read that is still waiting gives null. */
   end(): void {
-    this.#wake?.();
+    this.#give?.(null);
   }
 }

@@ -89,8 +89,9 @@ export class NodeBody implements ByteSource {
 
   async #wait(): Promise<Buffer | null> {
     if (!this.#listener) {
-      this.#listener = () => this.#wake?.(false);
-      this.#req.on('readable', this.#listener).on('end', this.#listener).on('close', this.#listener);
+      const listener = (): void => this.#wake?.(false);
+      this.#listener = listener;
+      this.#req.on('readable', listener).on('end', listener).on('close', listener);
     }
     this.#timer = this.#timer?.refresh() ?? setTimeout(() => this.#wake?.(true), this.#idle).unref();
     const timedOut = await new Promise<boolean>((resolve) => {

@@ -3,6 +3,7 @@ import type { Reply } from '../contract/reply.js';
 import type { ErrResponse } from '../errors/err-response.js';
 import { watchResponse } from './connection.js';
 import { linger, mayHaveBody, NodeBody } from './node-body.js';
+import { endWith } from './node-end.js';
 import { NodeResponse } from './node-response.js';
 import { cutResponse, NodeSink } from './node-sink.js';
 import {
@@ -20,25 +21,6 @@ type Extended = IncomingMessage & { originalUrl?: string; params?: object; body?
 export function nodeHeader(headers: IncomingMessage['headers'], name: string): string | undefined {
   const value = headers[name];
   return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined;
-}
-
-const { write: NODE_WRITE, end: NODE_END } = process.getBuiltinModule('node:http').OutgoingMessage.prototype;
-
-/**
- * The same bytes as `res.end(body)`, which follows the text with an empty chunk and so takes Node's slower vectored
- * write. Middleware that has wrapped the response may count on seeing the body in `end`, and gets it there.
- */
-function endWith(res: ServerResponse, body: string | Uint8Array | undefined, length: string | undefined): void {
-  const { socket } = res;
-  if (typeof body !== 'string' || !socket || res.end !== NODE_END || res.write !== NODE_WRITE) {
-    res.end(body);
-    return;
-  }
-  socket.cork();
-  // Text with one byte a character is ASCII, which Node can copy without encoding it.
-  res.write(body, Number(length) === body.length ? 'latin1' : 'utf8');
-  socket.uncork();
-  res.end();
 }
 
 /** A request and response of `node:http`. The frameworks that build on those extend it. */

@@ -1,5 +1,5 @@
 import { isPromise, type MaybePromise } from '../scheduling/maybe-promise.js';
-import { pause } from '../scheduling/slices.js';
+import { isSliceOver, nextTurn } from '../scheduling/slices.js';
 import type { Fields } from '../values/data.js';
 import type { Allowance } from './allowance.js';
 import { MOST_ISSUES, type Outcome, type SchemaIssue } from './outcome.js';
@@ -30,14 +30,15 @@ export function* windowsOf(
   data: Container,
   size: number,
   keys?: readonly string[],
-  weighMember: (member: unknown) => number = weigh,
+  isWeighed = true,
 ): Generator<Window> {
   const names = Array.isArray(data) ? undefined : (keys ?? Object.keys(data));
   const { length } = names ?? (data as unknown[]);
   const weighAt = (index: number): number =>
-    weighMember(names ? (data as Fields)[names[index] as string] : (data as unknown[])[index]);
+    weigh(names ? (data as Fields)[names[index] as string] : (data as unknown[])[index]);
   for (let start = 0, end = 1; start < length; start = end++) {
-    let weight = weighAt(start);
+    if (!isWeighed) end = Math.min(start + size, length);
+    let weight = isWeighed ? weighAt(start) : 0;
     const heavyKey = weight < HEAVY ? undefined : (names?.[start] ?? 0);
     for (; heavyKey === undefined && end < length && end - start < size; end++) {
       weight += weighAt(end);
@@ -92,8 +93,8 @@ export async function inWindows(
     for (const [window, outcome] of waiting.splice(0)) take(window, await outcome);
   }
 
-  for (const window of windowsOf(data, MOST_ISSUES, keys, allowance ? weigh : () => 1)) {
-    await pause();
+  for (const window of windowsOf(data, MOST_ISSUES, keys, allowance !== undefined)) {
+    if (isSliceOver()) await nextTurn();
     if (window.heavyKey !== undefined) await takeWaiting();
     const outcome = validate(window);
     if (!isPromise(outcome) && waiting.length === 0) take(window, outcome);

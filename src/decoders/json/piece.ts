@@ -9,11 +9,9 @@ const LONG_NUMBER = 16;
 /** The key `__proto__`, in which any character may be written as an escape. */
 const PROTO_KEY =
   /"(?:_|\\u005[fF]){2}(?:p|\\u0070)(?:r|\\u0072)(?:o|\\u006[fF])(?:t|\\u0074)(?:o|\\u006[fF])(?:_|\\u005[fF]){2}"\s*:/y;
-/** Data that is deeper than this is left to `checkText`, which needs no stack. */
-const DEEPEST_WALK = 100;
 
 /** Finds where a string that opens at `start` closes, or the end of the text. */
-export function endOfString(text: string, start: number): number {
+function endOfString(text: string, start: number): number {
   for (let at = text.indexOf('"', start + 1); at >= 0; at = text.indexOf('"', at + 1)) {
     let before = at - 1;
     while (text.charCodeAt(before) === 0x5c) before--;
@@ -112,46 +110,4 @@ export function parseJson(text: string, limits: Limits, subject = 'The body'): u
     throw new ErrResponse(400, `${subject} is not valid JSON: ${shorten((cause as Error).message, 200)}.`, { cause });
   }
   return longIntegers ? withExactIntegers(text, longIntegers, value) : value;
-}
-
-/** Counts the keys in parsed data. It gives NaN for anything that `checkText` has to see, or for more than `levels` levels. */
-function keysInData(data: object, levels: number): number {
-  if (levels < 1) return Number.NaN;
-  let count = 0;
-  if (Array.isArray(data)) {
-    for (let index = 0; index < data.length; index++) count += keysInMember(data[index], levels);
-  } else {
-    for (const key in data) count += key === '__proto__' ? Number.NaN : 1 + keysInMember((data as Fields)[key], levels);
-  }
-  return count;
-}
-
-function keysInMember(value: unknown, levels: number): number {
-  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? 0 : Number.NaN;
-  return typeof value === 'object' && value !== null ? keysInData(value, levels - 1) : 0;
-}
-
-/** Counts the colons that could follow a key, which is never fewer than the keys. */
-function keysInText(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf(':'); at >= 0; at = text.indexOf(':', at + 2)) {
-    const before = text.charCodeAt(at - 1);
-    if (before === 0x22 || before <= 0x20) count++;
-  }
-  return count;
-}
-
-/**
- * The fast path for a list or an object of at most `levels` levels. It gives what `parseJson` gives, or undefined where
- * only that can tell. It checks the data in place of the text, which is safe once it is known that no key was dropped
- * as a duplicate. bench/large.js shows its worth.
- */
-export function parseOrdinary(text: string, levels: number): object | undefined {
-  let data: object;
-  try {
-    data = JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-  return keysInData(data, Math.min(levels, DEEPEST_WALK)) === keysInText(text) ? data : undefined;
 }

@@ -5,13 +5,15 @@ import type { Steps } from '../../scheduling/slices.js';
 import { isSyntaxError } from '../../values/built-ins.js';
 import type { Fields } from '../../values/data.js';
 import { compacted } from '../../values/small-objects.js';
-import { GrowingList } from '../growing-list.js';
-import { endOfString, parseJson, parseOrdinary } from './piece.js';
+import { LONGEST_RUN, parseOrdinary } from './ordinary.js';
+import { parseJson } from './piece.js';
 
-/** About this many characters go to JSON.parse at a time. */
-const PIECE = 16_384;
+/** About this many bytes go to JSON.parse at a time. */
+const PIECE = LONGEST_RUN / 2;
+/** Shorter JSON is parsed in one go. */
+const LONG_JSON = 4 * PIECE;
 const BLANK = /^[ \t\n\r]*$/;
-const RECORD_START = /,\s{0,40}\{\s{0,40}"[^"]{0,40}"/y;
+const RECORD_START = /^,\s{0,40}\{\s{0,40}"[^"]{0,40}"/;
 
 /** A list or object that has been opened in the text, and not yet closed. */
 interface Open {
@@ -20,8 +22,11 @@ interface Open {
   /** Where the members begin that are not yet in `value`. */
   from: number;
   lastComma: number;
-  /** Only one that is too long for a piece is built here. The others are parsed with their parent's members. */
-  value?: GrowingList | Fields;
+  /**
+   * Only one that is too long for a piece is built here, a list as its runs of members. The others are parsed with
+   * their parent's members.
+   */
+  value?: unknown[][] | Fields;
   /** The key that it stands under, where it is built here and its parent is an object. */
   key: string;
   /** The text at `from` follows a member that was built here, so a comma or the end has to come next. */
@@ -29,12 +34,12 @@ interface Open {
 }
 
 /**
- * Reads any JSON text: a body, a row or a field. It gives what `parseJson` gives, and refuses in the same words, but it
+ * Reads any JSON, as text or as valid UTF-8: a body, a row or a field. It gives what `parseJson` gives, and refuses in the same words, but it
  * can pause. `subject` begins a refusal.
  */
-export function* readJson(text: string, limits: Limits, subject?: string): Steps<unknown> {
-  if (text.length < 4 * PIECE) return parseJson(text, limits, subject);
-  const cutter = new JsonCutter(text, limits);
+export function* readJson(json: string | Buffer, limits: Limits, subject?: string): Steps<unknown> {
+  if (json.length < LONG_JSON) return parseJson(json.toString(), limits, subject);
+  const cutter = new JsonCutter(typeof json === 'string' ? Buffer.from(json) : json, limits);
   try {
     return yield* cutter.parse();
   } catch (error) {
@@ -45,9 +50,20 @@ export function* readJson(text: string, limits: Limits, subject?: string): Steps
   }
 }
 
+/** Empty objects can make up much of a run's memory only where its members are very short. */
+const compactedRun = (members: unknown[], bytes: number): unknown[] =>
+  members.length * 16 > bytes ? members.map(compacted) : members;
+
+/** A call takes only so many arguments, which a list of some hundred megabytes would pass. */
+function joined(runs: unknown[][]): unknown[] {
+  let list: unknown[] = [];
+  for (let at = 0; at < runs.length; at += 8192) list = list.concat(...runs.slice(at, at + 8192));
+  return list;
+}
+
 /** Cuts long lists and objects at their commas, parses a run of members at a time, and joins the results. */
 class JsonCutter {
-  readonly #text: string;
+  readonly #bytes: Buffer;
   readonly #limits: Limits;
   readonly #open: Open[] = [];
   /** The runs of members that were parsed, as start, end and whether they are a list's. */
@@ -55,16 +71,16 @@ class JsonCutter {
   /** A wrong guess wastes a parse, so guessing stops unless most guesses are right. */
   #guessesLeft = 4;
 
-  constructor(text: string, limits: Limits) {
-    this.#text = text;
+  constructor(bytes: Buffer, limits: Limits) {
+    this.#bytes = bytes;
     this.#limits = limits;
   }
 
   *parse(): Steps<unknown> {
-    const text = this.#text;
-    for (let at = this.#scan(0); at < text.length; at = this.#scan(at + 1)) {
+    const bytes = this.#bytes;
+    for (let at = this.#scan(0); at < bytes.length; at = this.#scan(at + 1)) {
       const top = this.#open.at(-1) as Open;
-      if (text[at] === ',') {
+      if (bytes[at] === 0x2c) {
         yield* this.#build();
         this.#take(top, at, false);
         yield;
@@ -72,34 +88,39 @@ class JsonCutter {
         at = top.lastComma;
         continue;
       }
-      if (text[at] !== (top.isList ? ']' : '}')) throw new SyntaxError('The brackets do not match.');
+      if (bytes[at] !== (top.isList ? 0x5d : 0x7d)) throw new SyntaxError('The brackets do not match.');
       this.#take(top, at, true);
       this.#open.pop();
       const parent = this.#open.at(-1);
-      const value = top.value instanceof GrowingList ? top.value.end() : (top.value as Fields);
+      const value = Array.isArray(top.value) ? joined(top.value) : top.value;
       if (!parent) {
-        if (BLANK.test(text.slice(0, top.start)) && BLANK.test(text.slice(at + 1))) return value;
+        if (BLANK.test(this.#text(0, top.start)) && BLANK.test(this.#text(at + 1))) return value;
         throw new SyntaxError('There is text around the value.');
       }
-      if (parent.value instanceof GrowingList) parent.value.push(value);
+      if (Array.isArray(parent.value)) parent.value.push([value]);
       else (parent.value as Fields)[top.key] = value;
       parent.from = at + 1;
       parent.followsMember = true;
       yield;
     }
     if (this.#open[0]?.value) throw new SyntaxError('The text ends early.');
-    return parseJson(text, this.#limits);
+    return parseJson(this.#text(0), this.#limits);
+  }
+
+  #text(start: number, end?: number): string {
+    return this.#bytes.toString('utf8', start, end);
   }
 
   /** Goes on to the next comma that ends a piece, or to the end of something that is being built. */
   #scan(from: number): number {
-    const text = this.#text;
+    const bytes = this.#bytes;
     const open = this.#open;
     let top = open.at(-1);
-    for (let at = from; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === 0x22) at = endOfString(text, at);
-      else if (code === 0x2c && top) {
+    for (let at = from; at < bytes.length; at++) {
+      const code = bytes[at];
+      if (code === 0x22) {
+        while (++at < bytes.length && bytes[at] !== 0x22) if (bytes[at] === 0x5c) at++;
+      } else if (code === 0x2c && top) {
         if (at - top.from >= PIECE) return at;
         top.lastComma = at;
       } else if (code === 0x5b || code === 0x7b) {
@@ -119,22 +140,20 @@ class JsonCutter {
         top = open.at(-1);
       }
     }
-    return text.length;
+    return bytes.length;
   }
 
   /** Gives a value to everything that is open. Each joins its parent once it is closed. */
   *#build(): Steps<void> {
     for (const [depth, each] of this.#open.entries()) {
       if (each.value) continue;
-      each.value = each.isList
-        ? new GrowingList(() => (each.from - each.start) / (this.#text.length - each.start))
-        : {};
+      each.value = each.isList ? [] : {};
       const parent = this.#open[depth - 1];
       if (!parent) continue;
       if (parent.lastComma >= parent.from) this.#take(parent, parent.lastComma, false);
       if (parent.followsMember) throw new SyntaxError('A comma is missing.');
       // With null in the place of the child, what stands before it has to be a whole member.
-      const slot = this.#parseRun(parent, `${this.#text.slice(parent.from, each.start)}null`);
+      const slot = this.#parseRun(parent, `${this.#text(parent.from, each.start)}null`);
       each.key = Object.keys(slot)[0] as string;
       yield;
     }
@@ -146,23 +165,25 @@ class JsonCutter {
 
   /** Parses the members up to a comma or the closing bracket. */
   #take(open: Open, end: number, isLast: boolean): void {
-    let run = this.#text.slice(open.from, end);
+    let run = this.#text(open.from, end);
+    let start = open.from;
     let mayBeBlank = isLast && open.from === open.start + 1;
     if (open.followsMember) {
       const comma = run.indexOf(',');
       if (!BLANK.test(comma < 0 ? run : run.slice(0, comma))) throw new SyntaxError('A comma is missing.');
       mayBeBlank = comma < 0;
       run = run.slice(comma + 1);
+      start += comma + 1;
     }
     if (!mayBeBlank && BLANK.test(run)) throw new SyntaxError('A member is missing.');
     const members = this.#parseRun(open, run);
-    this.#add(open, members, end - run.length, end);
+    this.#add(open, members, start, end);
   }
 
   #add(open: Open, members: object, start: number, end: number): void {
     const { value } = open;
     open.from = end + 1;
-    if (value instanceof GrowingList) for (const member of members as unknown[]) value.push(compacted(member));
+    if (Array.isArray(value)) value.push(compactedRun(members as unknown[], end - start));
     else Object.assign(value as Fields, members);
     this.#taken.push([start, end, open.isList]);
     open.lastComma = end;
@@ -175,13 +196,13 @@ class JsonCutter {
    */
   #takeByGuess(open: Open): boolean {
     if (this.#guessesLeft < 1) return false;
-    RECORD_START.lastIndex = open.lastComma;
-    const ahead = this.#text.slice(open.from, open.from + 2 * PIECE);
-    const length = ahead.indexOf(RECORD_START.exec(this.#text)?.[0] ?? ',', PIECE);
-    const run = ahead.slice(0, Math.max(length, 0));
-    if (BLANK.test(run)) return false;
+    const start = RECORD_START.exec(this.#bytes.toString('latin1', open.lastComma, open.lastComma + 128))?.[0];
+    const ahead = this.#bytes.subarray(open.from, open.from + LONGEST_RUN);
+    const length = ahead.indexOf(start ?? ',', PIECE, 'latin1');
+    const run = ahead.subarray(0, Math.max(length, 0));
+    if (run.every((byte) => byte <= 0x20)) return false;
     this.#guessesLeft--;
-    const members = parseOrdinary(open.isList ? `[${run}]` : `{${run}}`, this.#limits.depth - this.#open.length + 1);
+    const members = parseOrdinary(run, open.isList, this.#limits.depth - this.#open.length + 1);
     if (!members) return false;
     this.#guessesLeft += 1.25;
     this.#add(open, members, open.from, open.from + length);
@@ -191,16 +212,20 @@ class JsonCutter {
   /** Gives the text with one small member in the place of each run that was parsed, so that its fault is found quickly. */
   *withoutTaken(): Steps<string> {
     // The message quotes the text just before the fault.
-    const quotedFrom = (this.#taken.at(-1)?.[1] ?? 0) - 100;
+    const quotedFrom = (this.#taken.at(-1)?.[1] ?? 0) - 400;
     let text = '';
+    let copied = 0;
     for (const [start, end, isList] of this.#taken) {
       if (end - start < 100 || end > quotedFrom) continue;
-      const run = this.#text.slice(start, end);
+      const run = this.#text(start, end);
       const blank = run.replace(/[^\r\n]+/g, (line) => ' '.repeat(line.length));
       const filled = isList ? blank.replace(' ', '0') : blank.replace('    ', '"":0');
-      if (filled !== blank && !BLANK.test(run)) text += this.#text.slice(text.length, start) + filled;
+      if (filled !== blank && !BLANK.test(run)) {
+        text += this.#text(copied, start) + filled;
+        copied = end;
+      }
       yield;
     }
-    return text + this.#text.slice(text.length);
+    return text + this.#text(copied);
   }
 }
