@@ -22,14 +22,18 @@ const NO_RESPONSE: OwnResponse = { status: undefined, isBegun: false, leave() {}
  */
 const serverAddsLength = (): boolean => !Object.hasOwn(Response, 'json');
 
-let incomingKey: symbol | undefined;
-
-/** Node's server makes a Request that holds its IncomingMessage. One that the application made in its place does not. */
-function wraps(request: Request, incoming: IncomingMessage): boolean {
-  const holds = (key: symbol): boolean => (request as unknown as Record<symbol, unknown>)[key] === incoming;
-  if (incomingKey && holds(incomingKey)) return true;
-  incomingKey = Object.getOwnPropertySymbols(request).find(holds);
-  return incomingKey !== undefined;
+/**
+ * Node's server makes a light Request that holds its IncomingMessage. One that the application made in its place does
+ * not. One that was cloned has had a whole Request built inside it, whose stream is about to read the body.
+ */
+function isLightOver(request: Request, incoming: IncomingMessage): boolean {
+  let holdsIt = false;
+  for (const key of Object.getOwnPropertySymbols(request)) {
+    const held = (request as unknown as Record<symbol, Partial<Request> | undefined>)[key];
+    if (held === (incoming as unknown)) holdsIt = true;
+    else if (typeof held === 'object' && held?.clone) return false;
+  }
+  return holdsIt;
 }
 
 /** A Fetch Request, answered with a Response. */
@@ -87,7 +91,7 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
   openBody(idle: number): ByteSource | undefined {
     // On Node's server the body is read where it arrives, unless something has begun to. That spares a web stream.
     const { incoming, outgoing }: { incoming?: IncomingMessage; outgoing?: ServerResponse } = Object(this.#env);
-    if (incoming?.readableFlowing === null && !incoming.readableDidRead && wraps(this.request, incoming)) {
+    if (incoming?.readableFlowing === null && !incoming.readableDidRead && isLightOver(this.request, incoming)) {
       return mayHaveBody(incoming) ? new NodeBody(incoming, outgoing, idle) : undefined;
     }
     const length = Number(this.header('content-length') ?? Number.NaN);
