@@ -13,3 +13,8 @@ for await (const invoice of api.items('GET /invoices')) show(invoice.total);
 
 const second = await api('POST /invoices/{id}/payments', { params: { id: 9 }, body: { amount: 2 } });
 if (second.ok && second.status === 201) show(second.data.paid);
+
+const retried = { params: { id: 8 }, body: { amount: 1 }, idempotencyKey: crypto.randomUUID() };
+await api('POST /invoices/{id}/payments', retried);
+const again = await api('POST /invoices/{id}/payments', retried);
+if (again.headers.get('idempotent-replayed') !== 'true') throw new Error('The payment ran twice.');

@@ -37,6 +37,7 @@ export const routes = {
       returns: { 201: Receipt, 202: Pending },
       throws: [Overpaid],
       authorize: ({ params, state }) => invoices.belongsTo(params.id, state.user),
+      idempotency: { scope: ({ state }) => state.user.id },
     },
     ({ params, body }) => pay(params.id, body),
   ),
