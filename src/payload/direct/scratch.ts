@@ -89,7 +89,7 @@ export function marking(isSpecial: (character: string) => boolean): Uint8Array {
   return Uint8Array.from({ length: 0x80 }, (_, code) => Number(isSpecial(String.fromCharCode(code))));
 }
 
-/** Copies text. It fails for text that is long, or has a surrogate, or a marked character that is not in `escapes`. */
+/** Copies text. It fails on long text, on a code that is no character, and on a marked one that `escapes` lacks. */
 export function plain(text: string, start: number, marked: Uint8Array, escapes?: Record<string, string>): number {
   const { length } = text;
   if (length > LONGEST_SHORT) return FAILED;
@@ -103,8 +103,9 @@ export function plain(text: string, start: number, marked: Uint8Array, escapes?:
   }
   let at = start + index;
   for (; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code >= 0xd800) return FAILED;
+    const code = text.codePointAt(index) as number;
+    if (code > 0xffff) index++;
+    else if (code >= 0xd800 && (code < 0xe000 || code >= 0xfffe)) return FAILED;
     if (code >= 0x80) at = wide(code, at);
     else if (marked[code] === 0) out[at++] = code;
     else {
@@ -127,13 +128,14 @@ export function string(text: string, start: number): number {
   return end + 1;
 }
 
-/** UTF-8 for a character that is neither ASCII nor a surrogate. */
+/** UTF-8 for a character that is not ASCII. */
 function wide(code: number, start: number): number {
   let at = start;
   isAscii = false;
   if (code < 0x800) bytes[at++] = 0xc0 | (code >> 6);
   else {
-    bytes[at++] = 0xe0 | (code >> 12);
+    if (code > 0xffff) bytes[at++] = 0xf0 | (code >> 18);
+    bytes[at++] = code > 0xffff ? 0x80 | ((code >> 12) & 0x3f) : 0xe0 | (code >> 12);
     bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
   }
   bytes[at] = 0x80 | (code & 0x3f);
@@ -167,29 +169,32 @@ export function number(value: number, start: number): number {
   return at;
 }
 
-/** The records of a list repeat their keys. So this keeps the bytes that `write` last gave for a short key, 16 at most. */
+/** The records of a list repeat their keys. So this keeps the bytes that `write` last gave for a key, if they fit 8 words. */
 export function keyWriter(write: Write<string>): Write<string> {
   const keys: (string | undefined)[] = new Array(1024).fill(undefined);
-  const lengths = new Uint8Array(1024);
-  const words = new Int32Array(1024 * 4);
+  const lengths = new Uint8Array(keys.length);
+  const words = new Int32Array(keys.length * 8);
   const out = view;
+  let turn = 0;
   const writeNew = (key: string, at: number, slot: number): number => {
     const end = write(key, at);
-    if (key.length > 16 || end - at > 16) return end;
+    if (key.length > 32 || end - at > 32) return end;
     for (let index = at; index < end; index++) if (out.getUint8(index) >= 0x80) return end;
     keys[slot] = key;
     lengths[slot] = end - at;
-    for (let word = 0; word < 4; word++) words[slot * 4 + word] = out.getInt32(at + word * 4, true);
+    for (let word = 0; at + word * 4 < end; word++) words[slot * 8 + word] = out.getInt32(at + word * 4, true);
     return end;
   };
   return (key, at) => {
-    const slot = ((key.charCodeAt(0) & 0x3f) << 4) | (key.length & 0xf);
-    if (keys[slot] !== key) return writeNew(key, at, slot);
-    out.setInt32(at, words[slot * 4] as number, true);
-    out.setInt32(at + 4, words[slot * 4 + 1] as number, true);
-    out.setInt32(at + 8, words[slot * 4 + 2] as number, true);
-    out.setInt32(at + 12, words[slot * 4 + 3] as number, true);
-    return at + (lengths[slot] as number);
+    // Keys such as createdAt and createdBy get the same number, so each number has two slots.
+    let slot = ((key.charCodeAt(0) & 0x1f) << 5) | ((key.length & 0xf) << 1);
+    if (keys[slot] !== key && keys[++slot] !== key) {
+      turn ^= 1;
+      return writeNew(key, at, slot - turn);
+    }
+    const end = at + (lengths[slot] as number);
+    for (let to = at, from = slot * 8; to < end; to += 4) out.setInt32(to, words[from++] as number, true);
+    return end;
   };
 }
 

@@ -3,13 +3,13 @@ import type { Options } from '../../contract/options.js';
 import type { OutputCell, OutputColumn, OutputTable } from '../../contract/output-table.js';
 import type { ItemWriter, Responder, ResponderContext } from '../../contract/responder.js';
 import { boolean, bytes, FAILED, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
-import { RUN } from '../../payload/runs.js';
+import { LONG_PAYLOAD, RUN } from '../../payload/runs.js';
 import { inSlices, type Steps } from '../../scheduling/slices.js';
 import { isRecord } from '../../values/data.js';
 import { decline } from '../../values/decline.js';
 import { LongDecimal } from '../../values/long-decimal.js';
 import { LongText } from '../long-text.js';
-import { MOST_SPARSE_CELLS, tableOfRecords } from './table.js';
+import { tableOfRecords } from './table.js';
 
 /** Semicolons and tabs are always quoted: a spreadsheet in another locale would split the cell there, guard and all. */
 const SPLITS = /[",;\t\r\n]|^sep=/i;
@@ -107,8 +107,8 @@ function* csvOf(
     const likely = yield* tableOfRecords(layout, records.slice(0, FIRST_RECORDS));
     const size = likely.columns.length * records.length;
     try {
-      // A larger table may be nearly empty, which only the search tells.
-      if (size > 0 && size <= MOST_SPARSE_CELLS) return yield* textOf(likely, records, csv);
+      // A long table would be dear to write twice, and only the search tells whether it is nearly empty.
+      if (size > 0 && size <= LONG_PAYLOAD) return yield* textOf(likely, records, csv);
     } catch {
       // A later record has another column. Any other fault is met again below.
     }

@@ -7,7 +7,7 @@ import { declaredColumns, parentsOf, withDeclared } from './columns.js';
 import { describeColumns } from './describe.js';
 
 /** A table of more cells than this has to have a value in a tenth of them. */
-export const MOST_SPARSE_CELLS = 1_000_000;
+const MOST_SPARSE_CELLS = 1_000_000;
 
 /** A responder that lets this error through has declined the value, so no table format needs a check of its own. */
 export class NearlyEmptyTable extends RangeError {}
