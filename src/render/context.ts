@@ -21,6 +21,8 @@ export interface RenderContext extends Context {
   shape: ResponderContext['shape'];
   /** Whether the walk leaves Dates in the data. It is undefined until the walk has met one. */
   keepsDates: boolean | undefined;
+  /** Under `returns`, the payload's walk. Its count of values spares the cut one of its own. */
+  walk?: { readonly isLong: boolean };
   /** Whether `returns` has made a `LongDecimal` of anything in the data. */
   hasLongDecimals?: boolean;
   readonly table: ResponderContext['table'];

@@ -9,7 +9,6 @@ import { inSlices } from '../scheduling/slices.js';
 import { Chooser } from '../shape/choose.js';
 import { OUTPUT } from '../shape/readings.js';
 import type { RenderContext } from './context.js';
-import { hasShortPayload } from './payload-walk.js';
 
 /** What is declared for the status that the answer has now. It is null where a status map declares no body. */
 export function returnsNow({ returns, exchange }: RenderContext): Returns | null | undefined {
@@ -42,7 +41,7 @@ export function cutTo(declared: Declared, data: unknown, ctx: RenderContext, isS
 
 /** Cuts a payload's data, and leaves the responders no way to the rest of it. */
 export function cutPayload(returns: Returns, data: unknown, ctx: RenderContext): MaybePromise<unknown> {
-  return andThen(cutTo(returns, data, ctx, hasShortPayload(ctx)), (cut) => {
+  return andThen(cutTo(returns, data, ctx, ctx.walk?.isLong === false), (cut) => {
     ctx.shape = returns.shape;
     const shown = ctx.hasLongDecimals ? decimalsAsText(cut) : cut;
     // A result of `html` holds nothing but the text that is sent.

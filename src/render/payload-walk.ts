@@ -19,15 +19,8 @@ function mayNeedDates(ctx: RenderContext): boolean {
   return false;
 }
 
-/** Under `returns`, a context keeps its walk, whose count of values spares the cut one of its own. */
-interface WalkedContext extends RenderContext {
-  walk?: RendererWalk;
-}
-
-export const hasShortPayload = (ctx: WalkedContext): boolean => ctx.walk?.isLong === false;
-
 /** The walk for a payload or an item. Whether it keeps Dates is settled at the first one, when hooks have had their say. */
-export function payloadWalk(ctx: WalkedContext): RendererWalk {
+export function payloadWalk(ctx: RenderContext): RendererWalk {
   const keepsDates = (): boolean => {
     ctx.keepsDates ??= mayNeedDates(ctx);
     return ctx.keepsDates;

@@ -1,7 +1,12 @@
+import type { Shape } from '../../contract/shape.js';
 import { hasToJson } from '../../results/hooks.js';
+import { Chooser } from '../../shape/choose.js';
+import { OUTPUT } from '../../shape/readings.js';
 import type { Fields } from '../../values/data.js';
 import { isInternalKey } from '../model-internals.js';
+import { cutOf } from '../returns/cut.js';
 import { LONG_PAYLOAD } from '../runs.js';
+import { GIVE_UP } from './scratch.js';
 
 /** Deeper data is left to the walk, which looks for cycles. */
 const DEEPEST = 30;
@@ -18,7 +23,7 @@ export function isOrdinary(value: object, depth: number): boolean {
 }
 
 /** Whether a value is not long, and holds nothing but scalars, Dates, lists and plain objects, none with a hook. */
-export function needsNoWalk(value: unknown, depth = 0): boolean {
+function needsNoWalk(value: unknown, depth = 0): boolean {
   left = depth === 0 ? LONG_PAYLOAD : left - 1;
   if (left < 0) return false;
   if (typeof value !== 'object') return typeof value !== 'function' && typeof value !== 'symbol';
@@ -28,4 +33,17 @@ export function needsNoWalk(value: unknown, depth = 0): boolean {
   if (Array.isArray(value)) return value.every((member) => needsNoWalk(member, depth + 1));
   for (const key in value) if (isInternalKey(key) || !needsNoWalk((value as Fields)[key], depth + 1)) return false;
   return true;
+}
+
+/** Passes over a field that is not declared, unless the walk would have something to do there. */
+export function skip(key: string, value: unknown): void {
+  if (isInternalKey(key) || !needsNoWalk(value)) throw GIVE_UP;
+}
+
+/** The plain cut of a value for which generated code has no case. */
+export function cutPlain(shape: Shape, value: unknown, needsRequired: boolean): unknown {
+  if (value === undefined || !needsNoWalk(value)) throw GIVE_UP;
+  const chooser = new Chooser(OUTPUT);
+  chooser.needsRequired = needsRequired;
+  return cutOf(shape)(value, chooser);
 }

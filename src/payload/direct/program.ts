@@ -8,6 +8,9 @@ import { LONG_PAYLOAD } from '../runs.js';
 import { LONGEST_KEY } from './scratch.js';
 
 const IS_SPECIAL = "typeof v.render === 'function' || typeof v.toJSON === 'function' || typeof v.then === 'function'";
+/** Conditions under which `v` is left to the walk. They are `isOrdinary`, spelled out so that V8 can see each use. */
+export const NO_PLAIN_LIST: string = `!Array.isArray(v) || ${IS_SPECIAL}`;
+export const NO_PLAIN_OBJECT: string = `typeof v !== 'object' || v === null || v.constructor !== Object || ${IS_SPECIAL} || Symbol.iterator in v`;
 
 /** Code that writes a fixed ASCII text, four bytes at a time. The text reaches it only as numbers. */
 function put(text: string): string {
@@ -23,7 +26,7 @@ function putKey(name: string): string {
 }
 
 /** Whether an object's JSON can be written field by field. JavaScript puts keys that are numbers first. */
-function isSimple({ kind, fields, member }: Shape): boolean {
+export function isSimple({ kind, fields, member }: Shape): boolean {
   const isOrdinary = (name: string): boolean =>
     name.length < LONGEST_KEY && !/^\d+$/.test(name) && !isInternalKey(name);
   return kind === 'object' && !member && !!fields && fields.size <= MOST_FIELDS && [...fields.keys()].every(isOrdinary);
@@ -63,7 +66,7 @@ export class Program {
   }
 
   #list(member: Shape, fallback: string): string {
-    return `if (!Array.isArray(v) || ${IS_SPECIAL}) ${fallback}
+    return `if (${NO_PLAIN_LIST}) ${fallback}
       if (v.length > ${LONG_PAYLOAD}) throw new RangeError('The list is long.');
       bytes[at++] = 0x5b;
       for (let index = 0; index < v.length; index++) {
@@ -88,7 +91,7 @@ export class Program {
         ${this.write(field.shape, `f${index}`)}
       }${this.#needsRequired && isRequired(field) ? " else throw new TypeError('A field is missing.');" : ''}`,
     );
-    return `if (typeof v !== 'object' || v === null || v.constructor !== Object || ${IS_SPECIAL} || Symbol.iterator in v) ${fallback}
+    return `if (${NO_PLAIN_OBJECT}) ${fallback}
       ${readFields(names, 'skip(key, v[key]);')}
       let mark = 0x7b;
       ${parts.join('\n')}

@@ -2,13 +2,17 @@ import { guardFormula } from '../../content-type/formula-guard.js';
 import type { Options } from '../../contract/options.js';
 import type { OutputCell, OutputColumn, OutputTable } from '../../contract/output-table.js';
 import type { ItemWriter, Responder, ResponderContext } from '../../contract/responder.js';
+import { declaredRows } from '../../payload/direct/rows.js';
 import { boolean, bytes, FAILED, marking, number, plain, raw, room, written } from '../../payload/direct/scratch.js';
-import { LONG_PAYLOAD, RUN } from '../../payload/runs.js';
+import type { Declared } from '../../payload/returns/returns.js';
+import { RUN } from '../../payload/runs.js';
+import type { MaybePromise } from '../../scheduling/maybe-promise.js';
 import { inSlices, type Steps } from '../../scheduling/slices.js';
 import { isRecord } from '../../values/data.js';
 import { decline } from '../../values/decline.js';
 import { LongDecimal } from '../../values/long-decimal.js';
 import { LongText } from '../long-text.js';
+import { describeColumns } from './describe.js';
 import { tableOfRecords } from './table.js';
 
 /** Semicolons and tabs are always quoted: a spreadsheet in another locale would split the cell there, guard and all. */
@@ -95,26 +99,25 @@ function* textOf(table: OutputTable, records: readonly unknown[], options: Optio
   return yield* text.whole(header());
 }
 
-/** Most lists show all of their columns in this many records, which spares a search through the rest. */
-const FIRST_RECORDS = 8;
-
 function* csvOf(
   records: readonly unknown[],
   { shape, options: { csv } }: ResponderContext,
 ): Steps<string | Uint8Array> {
-  const layout = { shape, titles: csv.titles };
-  if (records.length > FIRST_RECORDS) {
-    const likely = yield* tableOfRecords(layout, records.slice(0, FIRST_RECORDS));
-    const size = likely.columns.length * records.length;
-    try {
-      // A long table would be dear to write twice, and only the search tells whether it is nearly empty.
-      if (size > 0 && size <= LONG_PAYLOAD) return yield* textOf(likely, records, csv);
-    } catch {
-      // A later record has another column. Any other fault is met again below.
-    }
-  }
-  const table = yield* tableOfRecords(layout, records);
+  const table = yield* tableOfRecords({ shape, titles: csv.titles }, records);
   return table.columns.length === 0 ? '' : yield* textOf(table, records, csv);
+}
+
+/** Writes a payload whose cells can be read without a walk and a cut, and gives undefined for any other. */
+export function directCsv(
+  payload: object,
+  declared: Declared,
+  csv: Options['csv'],
+): MaybePromise<string | Uint8Array> | undefined {
+  const found = declaredRows(declared, payload);
+  if (!found) return undefined;
+  const { columns, rows } = found;
+  const describe = (): OutputColumn[] => describeColumns(columns, declared.shape, csv.titles);
+  return inSlices(textOf({ columns, describe, row: (cells) => cells as OutputCell[], isFixed: true }, rows, csv));
 }
 
 /** Writes a record or a list of records, with nested fields as `author.name`. */
