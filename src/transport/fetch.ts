@@ -4,6 +4,7 @@ import { FetchBody } from './fetch-body.js';
 import { SHORT, ShortFetchBody } from './fetch-short-body.js';
 import { FetchSink } from './fetch-sink.js';
 import { mayHaveBody, NodeBody } from './node-body.js';
+import { expectEnd } from './node-end.js';
 import { type ByteSource, type HeaderValue, type OwnResponse, type Transport, withoutOrigin } from './transport.js';
 
 /** A Request has no response object to hold these. */
@@ -166,6 +167,8 @@ export class FetchTransport<Req extends object = Request> implements Transport<R
     }
     if (typeof body !== 'function') {
       this.finish();
+      const res = typeof body === 'string' && this.nodeResponse;
+      if (res) expectEnd(res, body, reply.headers['content-length']);
       if (body !== undefined && serverAddsLength()) {
         headers = new Headers(headers);
         headers.delete('content-length');

@@ -35,7 +35,7 @@ const SCALARS = [
   z.null(),
   z.any(),
 ];
-const names = fc.constantFrom(...'abcdefgh', 'a"\\', 'a.b', '0', 'constructor');
+const names = fc.constantFrom(...'abcdefgh'.repeat(6), 'a"\\', 'a.b', '0', 'constructor');
 
 /** Each is a schema, and the values for it. */
 const { record } = fc.letrec((tie) => ({
