@@ -39,7 +39,7 @@ function keysInData(data: object, levels: number): number {
 function keysInBytes(length: number): number {
   let count = 0;
   let last = 0;
-  scratch.fill(0, length, length + 3);
+  words.setInt32(length, 0);
   for (let at = 0; at < length; at += 4) {
     const word = words.getInt32(at, true);
     const low = word & 0x7f7f7f7f;
