@@ -33,7 +33,8 @@ export class FetchBody implements ByteSource {
     const timer = unref(setTimeout(() => this.#reader.cancel().catch(() => {}), LINGER_MS));
     const drain = async (): Promise<void> => {
       // The pause keeps a body that is made in this process, and never waits, from taking the whole event loop.
-      while (!(await this.#reader.read()).done) await new Promise((resolve) => unref(setImmediate(resolve)));
+      // It is a timer, since an immediate that holds no process open also wakes none that is idle.
+      while (!(await this.#reader.read()).done) await new Promise((resolve) => unref(setTimeout(resolve, 0)));
     };
     drain()
       .catch(() => {})
