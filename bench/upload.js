@@ -29,14 +29,21 @@ async function upload(server, isWarmUp) {
   return { work: size, cpu: cpu - before.cpu, ms, peak };
 }
 
+/** On a heap as small as these servers', the buffers of an upload can set off one full collection after another. */
+const HEAPS = { "Node's defaults": [], '`--initial-old-space-size=200`': ['--initial-old-space-size=200'] };
+
 export async function run() {
-  const [ours, theirs] = await race('uploads', ['ours', 'multer'], { rounds: 7, turn: upload });
-  const row = table('Against multer: bytes a CPU second', 'By the clock', 'Our peak MB', "multer's");
-  const clock = ratios(theirs, ours, (score) => score.ms);
-  row(
-    spread(ratios(ours, theirs, perCpuSecond)),
-    spread(clock),
-    ours.at(-1).peak.toFixed(0),
-    theirs.at(-1).peak.toFixed(0),
+  const row = table(
+    'Both servers run with',
+    'Against multer: bytes a CPU second',
+    'By the clock',
+    'Our peak MB',
+    "multer's",
   );
+  for (const [name, flags] of Object.entries(HEAPS)) {
+    const [ours, theirs] = await race('uploads', ['ours', 'multer'], { rounds: 7, turn: upload, flags });
+    const clock = ratios(theirs, ours, (score) => score.ms);
+    const peaks = [ours, theirs].map((scores) => scores.at(-1).peak.toFixed(0));
+    row(name, spread(ratios(ours, theirs, perCpuSecond)), spread(clock), ...peaks);
+  }
 }
