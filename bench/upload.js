@@ -29,21 +29,22 @@ async function upload(server, isWarmUp) {
   return { work: size, cpu: cpu - before.cpu, ms, peak };
 }
 
-/** On a heap as small as these servers', the buffers of an upload can set off one full collection after another. */
-const HEAPS = { "Node's defaults": [], '`--initial-old-space-size=200`': ['--initial-old-space-size=200'] };
+/** Up to 8 MB of heap, V8 starts no full collection for an upload's buffers. A bare server lies right at that size. */
+const HELD_MB = [0, 5];
 
 export async function run() {
   const row = table(
-    'Both servers run with',
+    'MB that the application holds',
     'Against multer: bytes a CPU second',
     'By the clock',
     'Our peak MB',
     "multer's",
   );
-  for (const [name, flags] of Object.entries(HEAPS)) {
-    const [ours, theirs] = await race('uploads', ['ours', 'multer'], { rounds: 7, turn: upload, flags });
+  for (const mb of HELD_MB) {
+    const env = { HELD_MB: String(mb) };
+    const [ours, theirs] = await race('uploads', ['ours', 'multer'], { rounds: 7, turn: upload, env });
     const clock = ratios(theirs, ours, (score) => score.ms);
     const peaks = [ours, theirs].map((scores) => scores.at(-1).peak.toFixed(0));
-    row(name, spread(ratios(ours, theirs, perCpuSecond)), spread(clock), ...peaks);
+    row(String(mb), spread(ratios(ours, theirs, perCpuSecond)), spread(clock), ...peaks);
   }
 }

@@ -7,9 +7,9 @@ const sum = (earlier, scores) =>
  * Starts every contender, and lets them take turns. `turn(server, isWarmUp)` does some work on one and gives its
  * scores. The result holds, for each contender, its scores by round, summed over that round's turns.
  */
-export async function race(module, names, { check, turn, rounds, turnsARound = 1, warmUps = 1, flags }) {
+export async function race(module, names, { check, turn, rounds, turnsARound = 1, warmUps = 1, env }) {
   moveToLoadCore();
-  const servers = await Promise.all(names.map((name) => start(module, name, { flags })));
+  const servers = await Promise.all(names.map((name) => start(module, name, { env })));
   try {
     for (const server of servers) await check?.(server);
     for (let round = 0; round < warmUps; round++) for (const server of servers) await turn(server, true);

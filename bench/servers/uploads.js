@@ -2,6 +2,9 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import express from 'express';
 
+/** Stands for an application's own code and data. */
+globalThis.held = Array.from({ length: Number(process.env.HELD_MB ?? 0) * 25_000 }, (_, id) => ({ id }));
+
 // Each loads only its own library, since memory is compared.
 
 export async function ours() {
