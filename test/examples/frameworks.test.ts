@@ -1,4 +1,5 @@
 /** @module-tag slow */
+import { decode, encode } from 'cbor-x';
 import { expect, it, onTestFinished } from 'vitest';
 import { startProgram } from '../support/process.js';
 
@@ -16,4 +17,12 @@ it.each(['node', 'express', 'fastify', 'koa', 'hono', 'fetch'])('runs the %s exa
   expect([created.status, created.text]).toEqual([201, expect.stringContaining('<text>hello</text><stars>5</stars>')]);
   const refused = await api.post('/notes', 'application/json', '{"text":1}');
   expect([refused.status, refused.json().issues[0].path]).toEqual([422, 'text']);
+});
+
+it('takes and gives CBOR, errors included', async () => {
+  const api = await example('cbor');
+  const post = (body) => api.post('/notes', 'application/cbor', body, { accept: 'application/cbor' });
+  expect(decode((await post(encode({ text: 'é' }))).bytes)).toEqual({ text: 'é', stars: 0 });
+  const refused = await post(encode({ text: 'é' }).subarray(0, 4));
+  expect([refused.status, decode(refused.bytes).error]).toEqual([400, 'The body is not valid application/cbor.']);
 });
