@@ -1,14 +1,17 @@
 /** @module-tag slow */
 import { readFileSync } from 'node:fs';
-import { afterAll, expect, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { startProgram } from '../support/process.js';
 
-const api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
-  ADMIN_TOKEN: 'open-sesame',
-  REDIS_URL: '',
-  STORAGE_URL: '',
+let api: Awaited<ReturnType<typeof startProgram>>;
+beforeAll(async () => {
+  api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
+    ADMIN_TOKEN: 'open-sesame',
+    REDIS_URL: '',
+    STORAGE_URL: '',
+  });
+  return api.stop;
 });
-afterAll(api.stop);
 
 const JSON_TYPE = 'application/json';
 const create = async (article) => (await api.post('/articles', JSON_TYPE, JSON.stringify(article))).json();

@@ -1,14 +1,17 @@
 /** @module-tag slow */
-import { afterAll, expect, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { startProgram } from '../support/process.js';
 
-const api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
-  WRITER_PASSWORD: 'open-sesame',
-  NODE_ENV: 'development',
-  REDIS_URL: '',
-  STORAGE_URL: '',
+let api: Awaited<ReturnType<typeof startProgram>>;
+beforeAll(async () => {
+  api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], {
+    WRITER_PASSWORD: 'open-sesame',
+    NODE_ENV: 'development',
+    REDIS_URL: '',
+    STORAGE_URL: '',
+  });
+  return api.stop;
 });
-afterAll(api.stop);
 
 const FORM = 'application/x-www-form-urlencoded';
 

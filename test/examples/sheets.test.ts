@@ -1,10 +1,13 @@
 /** @module-tag slow */
 import ExcelJS from 'exceljs';
-import { afterAll, expect, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { startProgram } from '../support/process.js';
 
-const api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], { REDIS_URL: '', STORAGE_URL: '' });
-afterAll(api.stop);
+let api: Awaited<ReturnType<typeof startProgram>>;
+beforeAll(async () => {
+  api = await startProgram(['--import', 'tsx', 'examples/articles/server.ts'], { REDIS_URL: '', STORAGE_URL: '' });
+  return api.stop;
+});
 
 const opened = async (bytes) => (await new ExcelJS.Workbook().xlsx.load(bytes)).worksheets[0];
 const stored = async () =>

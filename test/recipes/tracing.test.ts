@@ -1,11 +1,14 @@
 /** @module-tag slow */
 // The recipe subscribes for good and registers globals, so it runs in a program of its own.
-import { afterAll, expect, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { startProgram } from '../support/process.js';
 import { folder } from './recipe.js';
 
-const api = await startProgram(['--import', 'tsx', 'test/recipes/traced-app.ts', `${folder}/tracing.ts`]);
-afterAll(api.stop);
+let api: Awaited<ReturnType<typeof startProgram>>;
+beforeAll(async () => {
+  api = await startProgram(['--import', 'tsx', 'test/recipes/traced-app.ts', `${folder}/tracing.ts`]);
+  return api.stop;
+});
 
 const post = (path, value) => api.post(path, 'application/json', JSON.stringify(value));
 const spansOf = async (path) => (await api.get(`/spans?of=${path}`)).json();
